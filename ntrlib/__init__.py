@@ -1,0 +1,12 @@
+"""Nonmonotone trust-region methods: one loop, five exchangeable parts."""
+
+from . import parts, problems
+from ._minimize import minimize
+from .comparison import compare
+from .method import Method
+from .methods import METHODS
+from .options import Options
+from .problems import Problem
+from .status import Status
+
+__all__ = ["METHODS", "Method", "Options", "Problem", "Status", "compare", "minimize", "parts", "problems"]

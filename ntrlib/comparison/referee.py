@@ -1,0 +1,91 @@
+"""One method on one problem, stopped and counted from outside so that all solvers meet the same rule."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.optimize
+
+from ..method import Method, as_start
+from ..objective import Array, Objective, norm
+from ..problems import Problem
+
+GRADIENT_SCALE = (1.0, 1000.0)  # gtol is relative to ‖g0‖, clipped to this range
+
+
+class Outcome(NamedTuple):
+    """How one run ended."""
+
+    method: str
+    problem: str
+    solved: bool
+    nfev: int
+    njev: int
+    fun: float  # at the solution, or else the lowest value seen
+    message: str
+
+    @property
+    def cost(self) -> int:
+        return self.nfev + self.njev
+
+
+class _Whistle(Exception):
+    """Stops the solver."""
+
+
+class _Referee:
+    def __init__(self, maxfev: int) -> None:
+        self.maxfev, self.nfev, self.njev, self.f, self.solved = maxfev, 0, 0, np.inf, False
+
+    def start(self, problem: Problem, gtol: float) -> Array:
+        x0 = as_start(problem.x0)
+        self.objective = Objective(x0.size, problem.fun, (), problem.jac, None, None)
+        point = self.objective.point(x0)
+        if point is None:
+            raise ValueError("the function value or the gradient is not finite at x0")
+        self.gtol = gtol * np.clip(point.gnorm, *GRADIENT_SCALE)
+        return x0.copy()
+
+    def fun(self, x: Array) -> float:
+        if self.nfev >= self.maxfev:
+            raise _Whistle(f"not solved within {self.maxfev} values of f")
+        self.nfev += 1
+        f = self.objective.value(np.array(x, dtype=float))
+        self.f = min(self.f, f)
+        return f
+
+    def jac(self, x: Array) -> Array:
+        self.njev += 1
+        return self.judge(np.array(x, dtype=float))
+
+    def judge(self, x: Array) -> Array:
+        point = self.objective.point(x) or self.objective.unusable(x)
+        if np.isfinite(point.f) and norm(point.g) <= self.gtol >= self.objective.resolution(point):
+            self.solved, self.f = True, point.f
+            raise _Whistle("solved")
+        return point.g.copy()
+
+
+def run(
+    names: tuple[str, str], method: Callable | str, problem: Problem, gtol: float, maxfev: int, hessians: bool
+) -> Outcome:
+    referee = _Referee(maxfev)
+    options: dict[str, Any] = {"maxiter": 100 * maxfev}
+    if isinstance(method, Method):
+        options["maxfev"] = np.inf
+    elif isinstance(method, str) and method.upper() in ("L-BFGS-B", "TNC"):
+        options["maxfun"] = 100 * maxfev
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            x0, hess = referee.start(problem, gtol), problem.hess if hessians else None
+            result = scipy.optimize.minimize(
+                referee.fun, x0, method=method, jac=referee.jac, hess=hess, tol=0.0, options=options
+            )
+            referee.judge(np.array(result.x, dtype=float))  # a derivative-free solver is judged where it ends
+        message = str(result.get("message", "stopped"))
+    except _Whistle as whistle:
+        message = str(whistle)
+    except Exception as error:
+        message = f"{type(error).__name__}: {error}"
+    return Outcome(*names, referee.solved, referee.nfev, referee.njev, float(referee.f), message)

@@ -1,0 +1,17 @@
+"""The named methods, one module for each paper."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from .._validate import known
+from ..method import Method
+from . import auto, ye2018
+
+METHODS: Mapping[str, Method] = MappingProxyType(auto.METHODS | ye2018.METHODS)
+
+
+def resolve(method: Method | str) -> Method:
+    if isinstance(method, Method):
+        return method
+    known("method", method, METHODS)
+    return METHODS[method]

@@ -1,0 +1,154 @@
+"""The user's function behind one guard: counted, remembered, copied and checked."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.blas import dnrm2
+
+from .status import Halt, Status
+
+Array = NDArray[Any]
+EPS = float(np.finfo(float).eps)
+DIFFERENCE_STEP = EPS ** (1 / 3)  # balances truncation and rounding in a central difference
+MEMORY = 2**18  # entries of x remembered in all, so that memory does not grow with the iterations
+
+norm: Callable[[Array], float] = dnrm2  # unlike sqrt(v @ v), it neither overflows nor underflows
+
+
+class Point(NamedTuple):
+    """An iterate with its value, gradient and gradient norm."""
+
+    x: Array
+    f: float
+    g: Array
+    gnorm: float
+
+
+@dataclass(slots=True)
+class _Visit:
+    x: Array
+    f: float
+    g: Array | None = None
+
+
+class Objective:
+    """Evaluates f and its derivatives, never twice at a point that it still remembers."""
+
+    def __init__(self, n: int, fun: Callable, args: tuple, jac: Any, hess: Any, hessp: Any) -> None:
+        if jac is False or (isinstance(jac, str) and jac in ("2-point", "3-point", "cs")):
+            jac = None
+        if not (jac is None or jac is True or callable(jac)):
+            raise ValueError(f"jac must be a function, True or None, not {jac!r}")
+        for name, given in (("hess", hess), ("hessp", hessp)):
+            if not (given is None or callable(given)):
+                raise ValueError(f"{name} must be a function or None, not {given!r}")
+        self.n, self.fun, self.args, self.jac, self.hess, self.hessp = n, fun, args, jac, hess, hessp
+        self.nfev = self.njev = self.nhev = 0
+        self.maxfev = math.inf
+        self._visits: OrderedDict[bytes, _Visit] = OrderedDict()
+        self._float_errors: Any = np.geterr()
+
+    def call(self, function: Callable, *arguments: Any) -> Any:
+        """Run the user's code under the user's floating-point settings, not the solver's."""
+        with np.errstate(**self._float_errors):
+            return function(*arguments)
+
+    def value(self, x: Array) -> float:
+        """f(x), with every non-finite value reported as +inf."""
+        f = self._visit(x).f
+        return f if math.isfinite(f) else math.inf
+
+    def point(self, x: Array) -> Point | None:
+        """x with its value and gradient, or None if either is not finite."""
+        visit = self._visit(x)
+        if not math.isfinite(visit.f):
+            return None
+        if visit.g is None:
+            visit.g = self._gradient(visit)
+        gnorm = norm(visit.g)
+        return Point(x, visit.f, visit.g, gnorm) if math.isfinite(gnorm) else None
+
+    def unusable(self, x: Array) -> Point:
+        """What is known at a point that `point` has refused."""
+        visit = self._visit(x)
+        return Point(x, visit.f, np.full(self.n, math.nan) if visit.g is None else visit.g, math.nan)
+
+    def hessian(self, x: Array) -> Any:
+        """The Hessian as the user gives it: an array, a sparse matrix or an operator."""
+        self.nhev += 1
+        return self.call(self.hess, x.copy(), *self.args)
+
+    def hessian_product(self, x: Array, v: Array) -> Array:
+        self.nhev += 1
+        return self._vector("Hessian product", self.call(self.hessp, x.copy(), v.copy(), *self.args))
+
+    def resolution(self, point: Point) -> float:
+        """The least gradient norm that can be told from zero at this point."""
+        if self.jac is not None:
+            return 0.0
+        return EPS * abs(point.f) / (2 * DIFFERENCE_STEP * max(1.0, np.abs(point.x).min()))
+
+    def contradicts(self, point: Point) -> bool:
+        """Whether two difference quotients along g agree with each other and not with g."""
+        if self.jac is None or point.gnorm == 0 or self.nfev + 4 > self.maxfev:
+            return False
+        h, u = DIFFERENCE_STEP * max(1.0, norm(point.x)), point.g / point.gnorm
+        a, b = ((self.value(point.x + t * u) - self.value(point.x - t * u)) / (2 * t) for t in (h, h / 3))
+        doubt = abs(a - b) + 10 * EPS * abs(point.f) / h
+        return abs(b - point.gnorm) > 0.5 * point.gnorm + 20 * doubt
+
+    def _visit(self, x: Array) -> _Visit:
+        key = x[:: self.n // 4096 + 1].tobytes()  # hashing all of a long x would cost more than an iteration
+        visit = self._visits.get(key)
+        if visit is None or not (visit.x is x or np.array_equal(visit.x, x)):
+            visit = self._visits[key] = self._evaluate(x)
+            if len(self._visits) > MEMORY // (self.n + 32) + 1:
+                self._visits.popitem(last=False)
+        return visit
+
+    def _evaluate(self, x: Array) -> _Visit:
+        if self.nfev >= self.maxfev:
+            raise Halt(Status.MAXFEV)
+        self.nfev += 1
+        f, g = self.call(self.fun, x.copy(), *self.args), None
+        if self.jac is True:
+            if not (isinstance(f, tuple | list) and len(f) == 2):
+                raise ValueError("with jac=True the function must return the pair (value, gradient)")
+            self.njev += 1
+            f, g = f[0], self._vector("gradient", f[1])
+        if not isinstance(f, float):
+            value = np.asarray(f)
+            if value.size != 1 or f is None or value.dtype.kind in "cSU":
+                raise ValueError(f"the function must return one real number, not {f!r:.60}")
+            f = value.item()
+        return _Visit(x, float(f), g)
+
+    def _gradient(self, visit: _Visit) -> Array:
+        if self.jac is None:
+            return np.array([self._difference(visit, i) for i in range(self.n)])
+        self.njev += 1
+        return self._vector("gradient", self.call(self.jac, visit.x.copy(), *self.args))
+
+    def _difference(self, visit: _Visit, i: int) -> float:
+        """A central difference, or a one-sided one at the edge of the domain."""
+        ends = []
+        for sign in (1, -1):
+            x = visit.x.copy()
+            x[i] += sign * DIFFERENCE_STEP * max(1.0, abs(x[i]))
+            f = self.value(x)
+            ends.append((x[i], f) if f < math.inf else (visit.x[i], visit.f))
+        (right, f_right), (left, f_left) = ends
+        return (f_right - f_left) / (right - left)
+
+    def _vector(self, name: str, value: Any) -> Array:
+        if np.iscomplexobj(value) or value is None:
+            raise ValueError(f"the {name} must be a real vector, not {value!r:.60}")
+        vector = np.array(value, dtype=float).ravel()  # a copy: the user may refill one buffer
+        if vector.size != self.n:
+            raise ValueError(f"the {name} has {vector.size} entries but x has {self.n}")
+        return vector

@@ -1,0 +1,109 @@
+"""What the loop asks of each of the five parts.
+
+A part holds parameters only. The state of a solve lives in the generator or the `LocalModel`
+that the part hands out, so one part can serve many solves at once.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from ..objective import Array, Objective, Point
+
+# A model may list these in `offers`, and any other part in `needs`.
+TRAITS = {
+    "matrix": "a model that stores B as a dense matrix",
+    "definite": "a model whose B is always positive definite",
+    "quadratic": "a quadratic model, not a conic one",
+}
+
+
+@dataclass(slots=True)
+class Trial:
+    """One trial step and what came of it."""
+
+    origin: Point
+    reference: float
+    radius: float
+    step: Array
+    length: float
+    predicted: float  # m(0) - m(step)
+    f: float  # f(origin + step), or inf outside the domain
+    ratio: float  # (reference - f) / predicted
+    accepted: bool
+    point: Point  # the next iterate: the trial point, the recovery's point, or `origin` itself
+
+    @property
+    def moved(self) -> bool:
+        return self.point is not self.origin
+
+
+Rule = Generator[float, Trial, None]
+"""Yields a first value, then a new one for each trial that it is sent."""
+
+
+class LocalModel(ABC):
+    """m(d) = g'w + w'Bw / 2 around `point`, with w = d / (1 - α'd). A quadratic model has no α."""
+
+    point: Point
+
+    @abstractmethod
+    def dot(self, v: Array) -> Array:
+        """B v."""
+
+    @abstractmethod
+    def update(self, trial: Trial) -> None:
+        """Move to `trial.point`, learning from the trial."""
+
+    def newton(self) -> Array | None:
+        """-B⁻¹g, or None unless B is known to be positive definite."""
+        return None
+
+    def horizon(self, radius: float) -> Array | None:
+        """The horizontal vector α for a region of this radius."""
+        return None
+
+    def matrix(self) -> Array:
+        return np.array([self.dot(e) for e in np.eye(self.point.x.size)])
+
+    def spectrum(self) -> tuple[float, float]:
+        """The least and the greatest eigenvalue of B."""
+        eigenvalues = np.linalg.eigvalsh(self.matrix())
+        return eigenvalues[0], eigenvalues[-1]
+
+    def reduction(self, w: Array) -> float:
+        """-(g'w + w'Bw / 2)."""
+        return -float(self.point.g @ w + 0.5 * (w @ self.dot(w)))
+
+
+@runtime_checkable
+class Reference(Protocol):
+    def track(self, start: Point, /) -> Rule:
+        """The values that trials are compared with. It is sent each trial that ends an iteration."""
+
+
+@runtime_checkable
+class Model(Protocol):
+    def start(self, point: Point, objective: Objective, /) -> LocalModel:
+        """The first model of a solve."""
+
+
+@runtime_checkable
+class Step(Protocol):
+    def solve(self, model: LocalModel, radius: float, /) -> tuple[Array, float]:
+        """A step no longer than the radius, and the reduction that the model predicts for it."""
+
+
+@runtime_checkable
+class Radius(Protocol):
+    def radii(self, model: LocalModel, /) -> Rule:
+        """The radii. It is sent every trial, after the model has been updated."""
+
+
+@runtime_checkable
+class Recovery(Protocol):
+    def recover(self, trial: Trial, model: LocalModel, objective: Objective, /) -> Point | None:
+        """The next iterate after a rejection, or None to try again within the same iteration."""

@@ -1,0 +1,98 @@
+"""Recoveries: what happens after a rejection?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._validate import within
+from ..objective import Objective, Point
+from .protocols import LocalModel, Trial
+
+MAX_TRIES = 50  # a search that fails hands back to the radius rule
+
+
+@dataclass(frozen=True)
+class Shrink:
+    """Stay, and solve again in a smaller region.
+
+    With `null_step` the rejection is an iteration with x⁺ = x, so the reference moves on (ye2018, eq. 13).
+    """
+
+    null_step: bool = False
+
+    def recover(self, trial: Trial, model: LocalModel, objective: Objective) -> Point | None:
+        return trial.origin if self.null_step else None
+
+
+@dataclass(frozen=True)
+class Backtrack:
+    """Shorten d by max(0.1, 0.5 / (1 + (f - f(x + d)) / g'd)) until f falls. Assumed: Nocedal-Yuan, recalled."""
+
+    def recover(self, trial: Trial, model: LocalModel, objective: Objective) -> Point | None:
+        origin, d, f = trial.origin, trial.step, trial.f
+        for _ in range(MAX_TRIES):
+            # The upper bound binds only when a trial that lowered f was rejected for its ratio.
+            d = min(max(0.1, 0.5 / (1 + (origin.f - f) / (origin.g @ d))), 0.5) * d
+            x = origin.x + d
+            if np.array_equal(x, origin.x):
+                break
+            f = objective.value(x)
+            if f < origin.f and (point := objective.point(x)):
+                return point
+        return None
+
+
+@dataclass(frozen=True)
+class WolfeSearch:
+    """A step along d = -B⁻¹g (-g if B is not positive definite) that meets mo2006's (2.6) and (2.7):
+
+        f(x + αd) ≤ reference + θ α g'd        g(x + αd)'d ≥ σ g'd
+
+    The paper does not say how α is found. Assumed: from α = 1, doubling and then bisection.
+    """
+
+    theta: float = 0.55
+    sigma: float = 0.9
+
+    def __post_init__(self) -> None:
+        within("theta", self.theta, "(0, 1)")
+        within("sigma", self.sigma, f"({self.theta}, 1)")
+
+    def recover(self, trial: Trial, model: LocalModel, objective: Objective) -> Point | None:
+        origin, d = trial.origin, model.newton()
+        if d is None or not -math.inf < origin.g @ d < 0:
+            d = -origin.g
+        slope, low, alpha, high = origin.g @ d, 0.0, 1.0, math.inf
+        for _ in range(MAX_TRIES):
+            x = origin.x + alpha * d
+            if np.array_equal(x, origin.x):
+                break
+            decreases = objective.value(x) <= trial.reference + self.theta * alpha * slope
+            point = objective.point(x) if decreases else None
+            if point and point.g @ d >= self.sigma * slope:
+                return point
+            low, high = (alpha, high) if point else (low, alpha)
+            alpha = 2 * low if high == math.inf else (low + high) / 2
+        return None
+
+
+@dataclass(frozen=True)
+class FixedStep:
+    """Take -δ (g'd / d'Bd) d without a search. Assumed: Mo, Zhang and Wei's step, recalled.
+
+    Their δ rests on a Lipschitz constant, which is unknown here, so a step above the reference is refused.
+    """
+
+    delta: float = 0.1
+
+    def __post_init__(self) -> None:
+        within("delta", self.delta, "(0, 1]")
+
+    def recover(self, trial: Trial, model: LocalModel, objective: Objective) -> Point | None:
+        origin, d = trial.origin, trial.step
+        t = -self.delta * (origin.g @ d) / (d @ model.dot(d))
+        x = origin.x + t * d
+        if 0 < t < math.inf and not np.array_equal(x, origin.x) and objective.value(x) < trial.reference:
+            return objective.point(x)
+        return None

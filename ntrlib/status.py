@@ -1,0 +1,37 @@
+"""Why a solve ended."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    """The `status` of a result. Only CONVERGED is a success."""
+
+    CONVERGED = 0
+    MAXITER = 1
+    MAXFEV = 2
+    RADIUS_COLLAPSED = 3
+    STALLED = 4
+    WRONG_GRADIENT = 5
+    NONFINITE_START = 6
+    UNRESOLVED_GRADIENT = 7
+    CALLBACK = 99  # SciPy's number
+
+
+MESSAGES = {
+    Status.CONVERGED: "The gradient norm is at most gtol.",
+    Status.MAXITER: "Stopped after maxiter accepted steps.",
+    Status.MAXFEV: "Stopped after maxfev values of the function.",
+    Status.RADIUS_COLLAPSED: "The trust region collapsed before the gradient norm reached gtol.",
+    Status.STALLED: "Changes in f are lost in rounding and the gradient norm no longer falls.",
+    Status.WRONG_GRADIENT: "The gradient disagrees with the slope of the function: check jac.",
+    Status.NONFINITE_START: "The function value or the gradient is not finite (NaN or inf) at x0.",
+    Status.UNRESOLVED_GRADIENT: "Finite differences of so large an f cannot resolve gtol: pass jac.",
+    Status.CALLBACK: "`callback` raised `StopIteration`.",
+}
+
+
+class Halt(Exception):
+    """Ends a solve from wherever the reason is found."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
