@@ -1,0 +1,111 @@
+"""What a paper's reproduction consists of, and its result."""
+
+import csv
+import tomllib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..checks import Claim, Finding, Run, check
+from ..method import Method
+from .cells import Cell, Shake, unshaken
+
+_PACKAGE = Path(__file__).parents[1]
+DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent  # a wheel, or a checkout
+
+
+def read_csv(key: str, name: str) -> list[dict[str, str]]:
+    with (DATA / "papers" / key / name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def loose(value: float, spec: str = ".0f") -> str:
+    """A figure whose digits may depend on the processor. Notebook validation masks what follows a tilde."""
+    return f"~{value:{spec}}"
+
+
+class Lemma(NamedTuple):
+    """A paper's statement, the broken run on which its check must fail, and the runs it is checked on."""
+
+    claim: Claim
+    control: Callable[[], Run]
+    runs: Callable[[], Sequence[Run]] | None = None  # by default the paper's
+    kind: str = "check"  # or "evidence", for a statement about a limit
+
+
+class Verdict(NamedTuple):
+    """A line of a paper's verdict box."""
+
+    name: str
+    statement: str
+    verdict: str
+    detail: str
+    kind: str = "experiment"
+    finding: Finding | None = None
+
+
+def experiment(name: str, statement: str, holds: Any, detail: str) -> Verdict:
+    return Verdict(name, statement, "holds" if holds else "fails", detail)
+
+
+def untestable(name: str, statement: str, reason: str) -> Verdict:
+    return Verdict(name, statement, "not exercised", reason, "no run can test it")
+
+
+@dataclass(frozen=True, eq=False)
+class Paper:
+    key: str
+    build: Callable[..., Method]  # the method, from the paper's parameters
+    lemmas: Sequence[Lemma]
+    runs: Callable[[], Sequence[Run]]
+    experiments: Callable[[], Iterable[Verdict]]
+    cells: Callable[[Shake], Iterable[Cell]] = lambda shake: ()
+
+    @property
+    def about(self) -> dict[str, Any]:
+        """The citation, the assumptions and the errata."""
+        return tomllib.loads((DATA / "papers" / self.key / "paper.toml").read_text(encoding="utf-8"))
+
+    @property
+    def per_run(self) -> list[Claim]:
+        """The claims that a single run on any problem can be held to."""
+        return [lemma.claim for lemma in self.lemmas if lemma.runs is None and lemma.kind == "check"]
+
+    def lemma(self, name: str) -> Lemma:
+        return {lemma.claim.name: lemma for lemma in self.lemmas}[name]
+
+    def assess(self, lemma: Lemma) -> Verdict:
+        claim = lemma.claim
+        found = check(claim, (lemma.runs or self.runs)())
+        detail = f"{loose(found.violations, ',')} of " if found.violations else ""
+        detail += f"{loose(found.instances, ',')} instances; tightest margin {loose(found.margin + 0, '.2g')}"
+        return Verdict(claim.name, claim.statement, found.verdict, detail, lemma.kind, found)
+
+
+class Report(NamedTuple):
+    paper: Paper
+    cells: list[Cell]
+    verdicts: list[Verdict]
+
+    def __repr__(self) -> str:
+        return f"<Report {self.paper.key}>"
+
+    def verdict(self, name: str) -> Verdict:
+        return {verdict.name: verdict for verdict in self.verdicts}[name]
+
+
+@cache
+def table_cells(paper: Paper) -> list[Cell]:
+    """The regenerated cells. The fragile marks are the recorded ones, so all processors show the same."""
+    cells = list(paper.cells(unshaken))
+    rows = read_csv(paper.key, "recorded-cells.csv") if cells else []
+    fragile = {tuple(row.values())[:5] for row in rows if row["fragile"] == "yes"}
+    return [cell._replace(fragile=cell.key in fragile) for cell in cells]
+
+
+@cache
+def reproduce(paper: Paper) -> Report:
+    """Regenerate the tables, check the lemmas and run the experiments."""
+    return Report(paper, table_cells(paper), [*map(paper.assess, paper.lemmas), *paper.experiments()])
