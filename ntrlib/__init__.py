@@ -1,6 +1,6 @@
 """Nonmonotone trust-region methods: one loop, five exchangeable parts."""
 
-from . import parts, problems
+from . import checks, parts, problems
 from ._minimize import minimize
 from .comparison import compare
 from .method import Method
@@ -9,4 +9,4 @@ from .options import Options
 from .problems import Problem
 from .status import Status
 
-__all__ = ["METHODS", "Method", "Options", "Problem", "Status", "compare", "minimize", "parts", "problems"]
+__all__ = ["METHODS", "Method", "Options", "Problem", "Status", "checks", "compare", "minimize", "parts", "problems"]

@@ -5,9 +5,11 @@ from types import MappingProxyType
 
 from .._validate import known
 from ..method import Method
-from . import auto, ye2018
+from . import amini2014, auto, cui2014, mo2006, simple_conic, ye2018
 
-METHODS: Mapping[str, Method] = MappingProxyType(auto.METHODS | ye2018.METHODS)
+METHODS: Mapping[str, Method] = MappingProxyType(
+    auto.METHODS | ye2018.METHODS | mo2006.METHODS | cui2014.METHODS | amini2014.METHODS | simple_conic.METHODS
+)
 
 
 def resolve(method: Method | str) -> Method:

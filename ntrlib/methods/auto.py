@@ -1,6 +1,39 @@
-"""The default method."""
+"""The default method. docs/benchmarks.md measures what each of its parts contributes."""
+
+from dataclasses import dataclass
 
 from ..method import Method
-from ..parts import BFGS, Classical, Dogleg, GuMo
+from ..objective import Array, Objective, Point
+from ..parts import BFGS, GuMo, HessianProducts, Interpolated, LimitedMemory, LocalModel, MoreSorensen, ScaledNewton, Steihaug
+from ..parts.hessian import HessianModel
 
-METHODS = {"auto": Method(GuMo(), BFGS(), Dogleg(), Classical())}
+LARGEST_DENSE = 500  # beyond this a dense update takes longer than most gradients
+DENSE = BFGS(safeguard="sign", initial="scaled", self_scaling=True, use_values=True)
+LIMITED = LimitedMemory(use_values=True)
+
+
+@dataclass(frozen=True)
+class AutoModel:
+    """The user's Hessian if there is one; otherwise BFGS, dense for small n and limited for large n."""
+
+    offers = frozenset({"quadratic"})
+
+    def start(self, point: Point, objective: Objective) -> LocalModel:
+        if objective.hess is not None or objective.hessp is not None:
+            return HessianProducts().start(point, objective)
+        return (DENSE if point.x.size <= LARGEST_DENSE else LIMITED).start(point, objective)
+
+
+@dataclass(frozen=True)
+class AutoStep:
+    """Moré-Sorensen for a dense Hessian, Steihaug for products, and the scaled Newton step for BFGS."""
+
+    needs = frozenset({"quadratic"})
+
+    def solve(self, model: LocalModel, radius: float) -> tuple[Array, float]:
+        if isinstance(model, HessianModel):
+            return (MoreSorensen() if model.dense else Steihaug()).solve(model, radius)
+        return (Steihaug() if model.newton() is None else ScaledNewton()).solve(model, radius)
+
+
+METHODS = {"auto": Method(GuMo(0.2), AutoModel(), AutoStep(), Interpolated(), accept=1e-4)}

@@ -7,7 +7,7 @@ from .exact import MoreSorensen, NocedalYuan
 from .hessian import ExactHessian, HessianProducts
 from .limited import LimitedMemory, Scalar
 from .protocols import LocalModel, Model, Radius, Recovery, Reference, Step, Trial
-from .radius import Classical, StepScaled
+from .radius import Classical, Interpolated, StepScaled
 from .recovery import Backtrack, FixedStep, Shrink, WolfeSearch
 from .reference import Blend, DaiZhang, GuMo, Monotone, Toint, WeightedMean, WindowMax, ZhangHager
 from .step import Cauchy, Dogleg, ScaledNewton, Steihaug
@@ -16,7 +16,7 @@ __all__ = [  # noqa: RUF022 (one line for each kind)
     "Reference", "Monotone", "WindowMax", "ZhangHager", "GuMo", "WeightedMean", "DaiZhang", "Blend", "Toint",
     "Model", "BFGS", "SR1", "LimitedMemory", "Scalar", "Conic", "ExactHessian", "HessianProducts",
     "Step", "ScaledNewton", "Cauchy", "Dogleg", "Steihaug", "MoreSorensen", "NocedalYuan",
-    "Radius", "Classical", "StepScaled", "Cui", "Zhang", "ShiGuo", "ScalarRadius",
+    "Radius", "Classical", "StepScaled", "Interpolated", "Cui", "Zhang", "ShiGuo", "ScalarRadius",
     "Recovery", "Shrink", "Backtrack", "WolfeSearch", "FixedStep",
     "LocalModel", "Trial",
 ]  # fmt: skip

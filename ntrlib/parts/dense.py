@@ -8,9 +8,9 @@ from scipy.linalg.blas import dsymv, dsyr, dsyr2
 
 from .._validate import known
 from ..objective import EPS, Array, Objective, Point, norm
-from .secant import SecantModel
+from .secant import SecantModel, length_scale
 
-FIRST_MATRICES = ("identity", "abs-f")
+MAX_SELF_SCALING = 100.0
 
 
 def _scaled_identity(n: int, scale: float) -> Array:
@@ -20,6 +20,8 @@ def _scaled_identity(n: int, scale: float) -> Array:
 
 
 def _first_scale(initial: str, point: Point) -> float:
+    if initial == "scaled":
+        return point.gnorm / length_scale(point) or 1.0
     # The papers' |f0| I is singular at f0 = 0, and useless next to it; I stands in there.
     return abs(point.f) if initial == "abs-f" and abs(point.f) > EPS * point.gnorm else 1.0
 
@@ -33,19 +35,27 @@ def _full(upper: Array) -> Array:
 
 @dataclass(frozen=True)
 class BFGS:
-    """B⁺ = B - Bss'B / s'Bs + yy' / s'y, from B0 = I or |f0| I.
+    """B⁺ = B - Bss'B / s'Bs + yy' / s'y.
+
+    `initial` is "identity", "abs-f" for |f0| I, or "scaled": ‖g0‖ / max(1, ‖x0‖) I for the first step,
+    and (y'y / s'y) I under the first update.
 
     `safeguard` keeps B positive definite when s'y is not positive: "skip" the pair, replace y by
     sign(s'y) y ("sign", as in ye2018), or blend it with Bs until s'y ≥ s'Bs / 5 ("damp", Powell's rule).
+
+    `self_scaling` divides B by s'y / y'B⁻¹y before an update, when that exceeds 1: BFGS is slow to
+    unlearn too large a curvature. `use_values` scales y to the curvature that f and f⁺ imply at x⁺.
     """
 
     safeguard: str = "skip"
     initial: str = "identity"
+    self_scaling: bool = False
+    use_values: bool = False
     offers = frozenset({"matrix", "definite", "quadratic"})
 
     def __post_init__(self) -> None:
         known("safeguard", self.safeguard, ("skip", "sign", "damp"))
-        known("initial matrix", self.initial, FIRST_MATRICES)
+        known("initial matrix", self.initial, ("identity", "abs-f", "scaled"))
 
     def start(self, point: Point, objective: Objective) -> SecantModel:
         return _BFGS(point, self)
@@ -55,8 +65,8 @@ class _BFGS(SecantModel):
     """Keeps H = B⁻¹, and B too once a part has asked for it."""
 
     def __init__(self, point: Point, part: BFGS) -> None:
-        super().__init__(point)
-        self.part = part
+        super().__init__(point, part.use_values)
+        self.part, self.updated = part, False
         self.H = _scaled_identity(point.x.size, 1 / _first_scale(part.initial, point))
         self.B: Array | None = None
 
@@ -77,6 +87,12 @@ class _BFGS(SecantModel):
     def matrix(self) -> Array:
         return _full(self._direct())
 
+    def _scaling(self, ratio: float) -> float:
+        """The factor on H before an update, given s'y / y'Hy."""
+        if self.part.initial == "scaled" and not self.updated:
+            return ratio
+        return min(max(ratio, 1.0), MAX_SELF_SCALING) if self.part.self_scaling else 1.0
+
     def absorb(self, s: Array, y: Array) -> None:
         sy = s @ y
         if self.part.safeguard == "sign" and sy < 0:
@@ -85,10 +101,17 @@ class _BFGS(SecantModel):
             Bs = self.dot(s)
             if sy < 0.2 * (sBs := s @ Bs):
                 y, sy = Bs + 0.8 * sBs / (sBs - sy) * (y - Bs), 0.2 * sBs
-        Hy = self.solve(y)
-        u = (0.5 + 0.5 * (y @ Hy) / sy) * s - Hy
-        if not (sy > EPS * norm(s) * norm(y) and math.isfinite(norm(u) * norm(s) / sy + y @ y / sy)):
+        Hy, s_norm, y_norm = self.solve(y), norm(s), norm(y)
+        yHy = y @ Hy
+        tau = self._scaling(sy / yHy)
+        u = (0.5 + 0.5 * tau * yHy / sy) * s - (Hy if tau == 1 else tau * Hy)
+        if not (sy > EPS * s_norm * y_norm and math.isfinite((norm(u) * s_norm + y_norm * y_norm) / sy)):
             return
+        self.updated = True
+        if tau != 1:
+            self.H *= tau
+            if self.B is not None:
+                self.B /= tau
         dsyr2(1 / sy, u, s, a=self.H, overwrite_a=True)
         if self.B is not None:
             Bs = self.dot(s)
@@ -105,7 +128,7 @@ class SR1:
     offers = frozenset({"matrix", "quadratic"})
 
     def __post_init__(self) -> None:
-        known("initial matrix", self.initial, FIRST_MATRICES)
+        known("initial matrix", self.initial, ("identity", "abs-f"))
 
     def start(self, point: Point, objective: Objective) -> SecantModel:
         return _SR1(point, self)

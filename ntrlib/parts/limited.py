@@ -8,32 +8,38 @@ from scipy.linalg.blas import daxpy, ddot
 
 from .._validate import whole, within
 from ..objective import EPS, Array, Objective, Point
-from .secant import SecantModel
+from .secant import SecantModel, length_scale
 
 
 @dataclass(frozen=True)
 class LimitedMemory:
-    """L-BFGS: the last `memory` pairs applied to B0 = (y'y / s'y) I."""
+    """L-BFGS: the last `memory` pairs applied to B0 = (y'y / s'y) I.
+
+    A pair with s'y < 0 enters with -y. `use_values` is as for `BFGS`.
+    """
 
     memory: int = 10
+    use_values: bool = False
     offers = frozenset({"definite", "quadratic"})
 
     def __post_init__(self) -> None:
         whole("memory", self.memory, 1)
 
     def start(self, point: Point, objective: Objective) -> SecantModel:
-        return _LimitedMemory(point, int(self.memory))
+        return _LimitedMemory(point, self)
 
 
 class _LimitedMemory(SecantModel):
-    def __init__(self, point: Point, memory: int) -> None:
-        super().__init__(point)
-        self.pairs: deque[tuple[Array, Array, float]] = deque(maxlen=memory)
-        self.scale = point.gnorm or 1.0  # the first Newton step has length 1
+    def __init__(self, point: Point, part: LimitedMemory) -> None:
+        super().__init__(point, part.use_values)
+        self.pairs: deque[tuple[Array, Array, float]] = deque(maxlen=int(part.memory))
+        self.scale = point.gnorm / length_scale(point) or 1.0
         self.terms: list[tuple[Array, float]] = []  # B = scale I + Σ uu' / c, unrolled on demand
 
     def absorb(self, s: Array, y: Array) -> None:
         sy, yy = ddot(s, y), ddot(y, y)
+        if sy < 0:
+            y, sy = -y, -sy
         if sy > EPS * math.sqrt(ddot(s, s) * yy) > 0:
             self.pairs.append((s, y, sy))
             self.scale, self.terms = yy / sy, []

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from .._validate import known, within
-from .protocols import LocalModel, Rule
+from ..objective import EPS
+from .protocols import LocalModel, Rule, Trial
+from .secant import length_scale
 
 
 @dataclass(frozen=True)
@@ -58,3 +60,35 @@ class StepScaled:
             else:
                 radius = self.grow * (trial.length if self.success == "step" else trial.radius)
             trial = yield radius
+
+
+@dataclass(frozen=True)
+class Interpolated:
+    """Δ0 = max(1, ‖x0‖). A rejection cuts Δ to where a parabola along the step is least, within [0.1, 0.5] ‖d‖.
+
+    An accepted step is judged by the monotone ratio, since a nonmonotone one flatters the model:
+    Δ⁺ is max(Δ, grow ‖d‖) above `high`, and ‖d‖ / 2 below `low`.
+    """
+
+    low: float = 0.1
+    high: float = 0.5
+    grow: float = 4.0
+
+    def __post_init__(self) -> None:
+        within("low", self.low, "[0, 1)")
+        within("high", self.high, f"[{self.low}, 1)")
+        within("grow", self.grow, "(1, inf)")
+
+    def radii(self, model: LocalModel) -> Rule:
+        trial = yield length_scale(model.point)
+        while True:
+            trial = yield self._after(trial)
+
+    def _after(self, trial: Trial) -> float:
+        drop = trial.origin.f - trial.f
+        if not trial.accepted:
+            slope = trial.origin.g @ trial.step
+            return min(max(0.1, 0.5 * slope / (slope + drop)), 0.5) * trial.length
+        if drop > self.high * trial.predicted or trial.predicted < 100 * EPS * abs(trial.f):
+            return max(trial.radius, self.grow * trial.length)
+        return trial.radius if drop >= self.low * trial.predicted else 0.5 * trial.length

@@ -3,15 +3,30 @@
 from abc import abstractmethod
 from typing import Protocol
 
-from ..objective import Array, Objective, Point
+from ..objective import EPS, Array, Objective, Point, norm
 from .protocols import LocalModel, Trial
+
+MAX_CORRECTION = 3.0  # the factor by which function values may change a secant curvature
+
+
+def length_scale(point: Point) -> float:
+    """How far to go before anything is known of the curvature: the size of x, and at least 1."""
+    return max(1.0, norm(point.x))
+
+
+def _cubic_correction(old: Point, new: Point, s: Array, sy: float) -> float:
+    """The curvature at x⁺ of the cubic through f and g's at both ends of s, over the mean curvature s'y."""
+    excess = 6 * (old.f - new.f) + 3 * sy + 6 * (old.g @ s)
+    if not (sy > 0 and abs(excess) > 1e3 * EPS * abs(old.f)):  # or it is rounding alone
+        return 1.0
+    return min(max(1 + excess / sy, 1 / MAX_CORRECTION), MAX_CORRECTION)
 
 
 class SecantModel(LocalModel):
     """A model that changes only when the iterate moves, so its Newton step survives rejections."""
 
-    def __init__(self, point: Point) -> None:
-        self.point = point
+    def __init__(self, point: Point, use_values: bool = False) -> None:
+        self.point, self.use_values = point, use_values
         self._newton: Array | None = None
 
     @abstractmethod
@@ -29,7 +44,11 @@ class SecantModel(LocalModel):
 
     def update(self, trial: Trial) -> None:
         if trial.moved:
-            self.move(trial.point, trial.point.x - self.point.x, trial.point.g - self.point.g)
+            old, new = self.point, trial.point
+            s, y = new.x - old.x, new.g - old.g
+            if self.use_values:
+                y *= _cubic_correction(old, new, s, s @ y)
+            self.move(new, s, y)
 
     def move(self, point: Point, s: Array, y: Array) -> None:
         self.point, self._newton = point, None
