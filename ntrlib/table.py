@@ -28,6 +28,7 @@ class Table:
     header: Sequence[object]
     rows: Sequence[Sequence[object]]
     title: str = ""
+    loose: bool = False  # its figures may depend on the processor, so notebook validation skips them
 
     def render(self, format: str = "text") -> str:
         known("format", format, FORMATS)
@@ -55,7 +56,8 @@ class Table:
 
         body = "\n".join([row("th", lines[0]), *(row("td", line) for line in lines[1:])])
         title = f"<p><b>{escape(self.title)}</b></p>\n" if self.title else ""
-        return f'{title}<table class="mathjax_ignore tex2jax_ignore" style="margin-left:0">\n{body}\n</table>'
+        mark = " data-loose" * self.loose
+        return f'{title}<table{mark} class="mathjax_ignore tex2jax_ignore" style="margin-left:0">\n{body}\n</table>'
 
     def __str__(self) -> str:
         return self.render()

@@ -81,7 +81,8 @@ class Comparison:
             solved = f"{np.isfinite(costs).sum()} of {(~np.isnan(costs)).sum()}"
             rows.append([method, solved, f"{mean:.2f}", f"{low:.2f} to {high:.2f}"])
         header = ["method", "solved", f"cost against {baseline}", "95% interval"]
-        return Table(header, rows, "Interrupted: finished runs only" if self.interrupted else "").render(format)
+        title = "Interrupted: finished runs only" if self.interrupted else ""
+        return Table(header, rows, title, loose=True).render(format)
 
     def __repr__(self) -> str:
         return self.summary()

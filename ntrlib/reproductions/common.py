@@ -1,7 +1,6 @@
-"""Inequalities that several papers state, and the broken methods that serve as their negative controls."""
+"""Quantities recomputed from a trace, and the inequalities that several papers state."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,7 @@ import numpy as np
 from .. import problems
 from ..checks import Inequality, Run, run
 from ..method import Method
-from ..objective import Array, Point
-from ..parts import Cauchy, Classical, LocalModel, Shrink
-from ..parts.protocols import Rule
+from ..objective import Array
 from ..status import Status
 
 # Problems whose Hessian is positive definite at the solution, as the local theorems require.
@@ -54,12 +51,17 @@ def equal(a: Any, b: Any, scale: Any = 0.0, premise: Any = True) -> Iterator[Ine
     yield Inequality(np.minimum(b, a) + abs(a - b), np.minimum(b, a), premise, scale)
 
 
-def curvature_bound(run: Run, fractions: tuple[float, ...] = (0, 0.5, 1)) -> Array:
-    """For each trial, the largest ‖∇²f d‖ / ‖d‖ sampled along its step: a local Lipschitz constant of g."""
-    jac: Any = run.problem.jac
+def window_maxima(run: Run, memory: int) -> Array:
+    """The largest of f_k and the `memory` values before it, at the distinct iterates."""
+    f = values(run)
+    return np.array([f[max(0, k - memory) : k + 1].max() for k in range(f.size)])
+
+
+def between(run: Run) -> Iterator[Inequality]:
+    """f_{k+1} ≤ D_{k+1} ≤ D_k."""
     t = run.trace
-    products = [[jac(x + (c + 1e-30j) * d).imag * 1e30 for c in fractions] for x, d in zip(t.x, t.step)]
-    return np.linalg.norm(products, axis=2).max(axis=1) / t.step_norm
+    yield Inequality(t.f_next[:-1], t.reference[1:])
+    yield Inequality(t.reference[1:], t.reference[:-1])
 
 
 def inner_loop_ends(run: Run) -> Iterator[Inequality]:
@@ -110,79 +112,10 @@ def superlinear(run: Run) -> Iterator[Inequality]:
 
 def quadratic(run: Run) -> Iterator[Inequality]:
     yield Inequality(1.7, order(run))
+    yield from superlinear(run)  # a zigzag can mimic a high order for one step
 
 
 def order(run: Run) -> float:
     """p in e_{k+1} ≈ C e_k^p: the larger of the last two estimates log(e⁺/e) / log(e/e⁻)."""
     logs = np.diff(np.log(errors(run)[-4:]))
     return float((logs[1:] / logs[:-1]).max())
-
-
-@dataclass(frozen=True)
-class Inflated:
-    """A broken reference, above f_k by 1000 (1 + |f_0|) and rising, that lets almost any step pass."""
-
-    def track(self, start: Point) -> Rule:
-        slack = 1000 * (1 + abs(start.f))
-        while True:
-            yield start.f + slack
-            slack *= 1.01
-
-
-@dataclass(frozen=True)
-class Deflated:
-    """A broken reference, below f_k."""
-
-    def track(self, start: Point) -> Rule:
-        f = start.f
-        while True:
-            f = (yield f - 0.01 * abs(f)).point.f
-
-
-@dataclass(frozen=True)
-class Timid:
-    """A broken step: a thousandth of the Cauchy step."""
-
-    def solve(self, model: LocalModel, radius: float) -> tuple[Array, float]:
-        d = 1e-3 * Cauchy().solve(model, radius)[0]
-        return d, model.reduction(d)
-
-
-@dataclass(frozen=True)
-class Stubborn:
-    """A broken radius, which never shrinks."""
-
-    def radii(self, model: LocalModel) -> Rule:
-        while True:
-            yield 100.0
-
-
-def broken(method: Method, problem: str = "rosenbrock", **parts: Any) -> Callable[[], Run]:
-    """A negative control: a short run with some parts swapped."""
-    return lambda: run(replace(method, **parts), problem, maxiter=60)
-
-
-def inflated(method: Method) -> Callable[[], Run]:
-    return broken(method, reference=Inflated(), radius=Classical(initial=3.0))
-
-
-def stubborn(method: Method) -> Callable[[], Run]:
-    return broken(method, radius=Stubborn(), recovery=Shrink())
-
-
-def linear(method: Method) -> Callable[[], Run]:
-    """Steepest descent, which converges only linearly."""
-    descent = replace(method, step=Cauchy(), radius=Classical())
-    return lambda: run(descent, problems.get("discrete-boundary-value", 4), gtol=1e-9, maxfev=np.inf, maxiter=500)
-
-
-def tampered(source: Callable[[], Run], **changes: Callable[[Any], Any]) -> Callable[[], Run]:
-    """A negative control: a sound run whose trace is then falsified, a function for each field."""
-
-    def control() -> Run:
-        spoiled = source()
-        for i, record in enumerate(spoiled.trace):
-            spoiled.trace[i] = record._replace(**{name: f(getattr(record, name)) for name, f in changes.items()})
-        return spoiled
-
-    return control

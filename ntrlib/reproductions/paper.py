@@ -8,10 +8,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..checks import Claim, Finding, Run, check
+from ..comparison import Comparison
 from ..method import Method
+from ..objective import Array
 from .cells import Cell, Shake, unshaken
 
+BETTER = 0.95  # one method beats another if it costs at most this share, in the geometric mean
 _PACKAGE = Path(__file__).parents[1]
 DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent  # a wheel, or a checkout
 
@@ -50,6 +55,23 @@ def experiment(name: str, statement: str, holds: Any, detail: str) -> Verdict:
     return Verdict(name, statement, "holds" if holds else "fails", detail)
 
 
+def cost_ratio(costs: Any, rival: Any) -> float:
+    """The geometric mean of the ratios."""
+    return float(np.exp(np.log(np.divide(costs, rival)).mean()))
+
+
+def duel(name: str, statement: str, costs: Any, rival: Any) -> Verdict:
+    """A claim that one method is cheaper than another. A failed run must come at the cost of its budget."""
+    ratio, wins, losses = cost_ratio(costs, rival), np.less(costs, rival).sum(), np.less(rival, costs).sum()
+    detail = f"cost ratio {loose(ratio, '.2f')} with {loose(wins)} wins and {loose(losses)} losses"
+    return experiment(name, statement, ratio <= BETTER, f"{detail} in {np.size(costs)} pairs of runs")
+
+
+def charged(comparison: Comparison) -> dict[str, Array]:
+    """Each method's costs, where an unsolved problem costs the whole budget of 1,000 values and gradients."""
+    return dict(zip(comparison.methods, comparison.costs().clip(max=2000).T))
+
+
 def untestable(name: str, statement: str, reason: str) -> Verdict:
     return Verdict(name, statement, "not exercised", reason, "no run can test it")
 
@@ -62,6 +84,7 @@ class Paper:
     runs: Callable[[], Sequence[Run]]
     experiments: Callable[[], Iterable[Verdict]]
     cells: Callable[[Shake], Iterable[Cell]] = lambda shake: ()
+    readings: Sequence[str] = ()  # methods that each try to regenerate the same published cells
 
     @property
     def about(self) -> dict[str, Any]:

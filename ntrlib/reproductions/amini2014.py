@@ -1,0 +1,186 @@
+"""Amini and Ahookhosh (2014): the claims of its abstract and introduction. The hybrid is a reconstruction."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ..checks import Claim, Inequality, Run, random_runs
+from ..comparison import Comparison, compare
+from ..method import Method
+from ..methods import METHODS
+from ..methods.amini2014 import STANDARD, amini2014
+from ..objective import Array
+from ..parts import Classical, ExactHessian, MoreSorensen, WindowMax, ZhangHager
+from ..problems import Problem
+from ..problems.problem import Residuals, SumOfSquares
+from . import common, controls
+from .paper import Lemma, Paper, Verdict, charged, duel, experiment, loose
+
+METHOD = METHODS["amini2014"]
+KEYS = ["amini2014-standard", *(key for key in METHODS if key.startswith("amini2014") and "standard" not in key)]
+FIRST_RADII = (1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
+MEMORIES = (1, 2, 5, 10, 20)
+
+
+def _draw(rng: np.random.Generator) -> Method:
+    eta0, mu, rho = rng.uniform([0, 0.01, 0.1], [1, 0.5, 0.8]).round(2).tolist()
+    return amini2014(eta0, int(rng.integers(0, 21)), mu, rho, str(rng.choice(["averaged", "gradient"])))
+
+
+@cache
+def runs() -> list[Run]:
+    return random_runs(_draw, 200)
+
+
+@cache
+def average_runs() -> list[Run]:
+    return random_runs(lambda rng: replace(STANDARD, reference=ZhangHager(round(rng.uniform(), 2))), 100)
+
+
+@cache
+def window_runs() -> list[Run]:
+    return random_runs(lambda rng: replace(STANDARD, reference=WindowMax(int(rng.integers(0, 21)))), 100)
+
+
+def window(run: Run) -> Array:
+    """f_l(k) at each trial."""
+    return common.window_maxima(run, getattr(run.method.reference, "memory", 10))[common.iterate_index(run)]
+
+
+def _ratio(run: Run) -> Iterator[Inequality]:
+    t = run.trace
+    resolved = np.isfinite(t.f_trial) & (t.predicted > 1e-12 * abs(t.f))
+    yield from common.equal(t.ratio, (t.reference - t.f_trial) / common.predicted(run), 1.0, resolved)
+
+
+def _is_window(run: Run) -> Iterator[Inequality]:
+    yield from common.equal(run.trace.reference, window(run))
+
+
+def _blend_bounds(run: Run) -> Iterator[Inequality]:
+    yield Inequality(run.trace.f, run.trace.reference)
+    yield Inequality(run.trace.reference, window(run))
+
+
+def _window_falls(run: Run) -> Iterator[Inequality]:
+    yield Inequality(window(run)[1:], window(run)[:-1])
+
+
+def _average_bounds(run: Run) -> Iterator[Inequality]:
+    f = common.values(run)
+    means = f.cumsum() / np.arange(1, f.size + 1)
+    yield Inequality(run.trace.f, run.trace.reference)
+    yield Inequality(run.trace.reference, means[common.iterate_index(run)])
+
+
+_inflated, _stubborn, _linear = controls.inflated(METHOD), controls.stubborn(METHOD), controls.linear(METHOD)
+_NEWTON = replace(METHOD, model=ExactHessian(), step=MoreSorensen())
+LEMMAS = (
+    Lemma(
+        Claim("Eqs. 3, 6, 8", "ratio = (reference − f(x + d)) / pred", _ratio, 1e-6),
+        controls.tampered(controls.broken(METHOD), ratio=lambda ratio: ratio + 0.1),
+        lambda: [*window_runs(), *average_runs()],
+    ),
+    Lemma(Claim("Eq. 5", "the window reference is f_l(k)", _is_window), _inflated, window_runs),
+    Lemma(Claim("Bounds on C_k", "f_k ≤ C_k ≤ the mean of all values", _average_bounds), _inflated, average_runs),
+    Lemma(Claim("Bounds on R_k", "f_k ≤ R_k ≤ f_l(k)", _blend_bounds), _inflated),
+    Lemma(Claim("Window maximum", "f_l(k) does not rise", _window_falls), _inflated),
+    Lemma(Claim("Inner loop", "a success follows every rejection", common.inner_loop_ends), _stubborn),
+    Lemma(Claim("Global convergence", "‖g_k‖ falls to 1e-6", common.gradient_falls(1e-6)), _stubborn, kind="evidence"),
+    Lemma(
+        Claim("Superlinear convergence", "the last steps each cut the error tenfold", common.superlinear),
+        _linear,
+        cache(lambda: common.local_runs(METHOD)),
+        "evidence",
+    ),
+    Lemma(
+        Claim("Quadratic convergence", "with exact Hessians the order is at least 1.7", common.quadratic),
+        _linear,
+        cache(lambda: common.local_runs(_NEWTON)),
+        "evidence",
+    ),
+)
+
+
+@cache
+def on_mgh() -> Comparison:
+    return compare(KEYS, progress=False)
+
+
+@cache
+def by_first_radius() -> Comparison:
+    return compare({f"{r:g}": replace(STANDARD, radius=Classical(r)) for r in FIRST_RADII}, progress=False)
+
+
+@cache
+def by_memory() -> Comparison:
+    return compare({str(N): replace(STANDARD, reference=WindowMax(N)) for N in MEMORIES}, progress=False)
+
+
+def spread(comparison: Comparison) -> Array:
+    """For each problem, the dearest setting's cost over the cheapest's."""
+    costs = np.array(list(charged(comparison).values()))
+    return costs.max(axis=0) / costs.min(axis=0)
+
+
+def valley(steepness: float, power: int) -> Problem:
+    """steepness² (x2 - x1^power)² + (1 - x1)²: Rosenbrock's valley for 10 and 2, and narrower ones."""
+
+    def residuals(x: Array) -> Residuals:
+        r = np.array([steepness * (x[1] - x[0] ** power), 1 - x[0]])
+        return r, lambda: [-steepness * power * x[0] ** (power - 1) * r[0] - r[1], steepness * r[0]]
+
+    f = SumOfSquares(residuals)
+    return Problem(f"power {power}, steepness {steepness:g}", f.fun, np.array([-1.2, 1.0]), f.jac, f.hess, (0.0,))
+
+
+@cache
+def in_valleys(exact: bool) -> Comparison:
+    parts: dict = {"model": ExactHessian(), "step": MoreSorensen()} if exact else {}
+    methods = {name: replace(METHODS[f"amini2014-{name}"], **parts) for name in ("standard", "window", "average")}
+    valleys = [valley(steepness, power) for power in (2, 3) for steepness in (10, 30, 100, 300)]
+    return compare(methods, valleys, gtol=1e-9, hessians=exact, progress=False)
+
+
+def weights(run: Run) -> Array:
+    """η_k, recovered from the trace at the trials where f_l(k) is clear of f_k."""
+    t = run.trace
+    gap = window(run) - t.f
+    clear = gap > 1e-6 * abs(t.f)
+    return (t.reference - t.f)[clear] / gap[clear]
+
+
+def _weakens(schedule: str) -> Verdict:
+    etas = [weights(each) for each in common.local_runs(amini2014(schedule=schedule), gtol=1e-6)]
+    far, near = (float(np.mean([eta[end] for eta in etas])) for end in (0, -1))
+    detail = f"η_k goes from {loose(far, '.3f')} to {loose(near, '.3f')} on average"
+    return experiment(f"Weaker near x*, {schedule} η", "η_k at least halves during a run", near <= far / 2, detail)
+
+
+def experiments() -> Iterator[Verdict]:
+    for name, statement, factors, judged, least in (
+        ("Δ0", "Δ0 moves the standard method's cost by 25% on most problems", spread(by_first_radius()), np.median, 1.25),
+        ("N", "N doubles the cost on some problem", spread(by_memory()), np.max, 2.0),
+    ):
+        detail = f"a factor of {loose(np.median(factors), '.2f')} in the median, {loose(factors.max(), '.1f')} at most"
+        yield experiment(f"Sensitive to {name}", statement, judged(factors) >= least, detail)
+    ignored = np.concatenate([window(each) > each.trace.f for each in window_runs()]).mean()
+    detail = f"at {loose(ignored, '.0%')} of the trials"
+    yield experiment("Discards good values", "f_l(k) mostly ignores a lower f_k", ignored > 0.5, detail)
+    for model, exact in (("BFGS", False), ("Newton", True)):
+        costs = charged(in_valleys(exact))
+        both = np.append(costs["window"], costs["average"])
+        yield duel(f"Valleys, {model}", "ratios (6) and (8) beat (3)", both, np.tile(costs["standard"], 2))
+    costs = charged(on_mgh())
+    for name, ours, rival in (
+        ("Shi-Guo beats Zhang", "-shi-guo", "-zhang"),
+        ("Shi-Guo beats standard", "-shi-guo", "-standard"),
+        ("Hybrid beats standard", "", "-standard"),
+    ):
+        yield duel(name, "fewer evaluations on the MGH set", costs[f"amini2014{ours}"], costs[f"amini2014{rival}"])
+    yield from map(_weakens, ("averaged", "gradient"))
+
+
+PAPER = Paper("amini2014", amini2014, LEMMAS, runs, experiments)
