@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..method import Method
 from ..objective import Array, Objective, Point
-from ..parts import BFGS, GuMo, HessianProducts, Interpolated, LimitedMemory, LocalModel, MoreSorensen, ScaledNewton, Steihaug
+from ..parts import BFGS, Dogleg, GuMo, HessianProducts, Interpolated, LimitedMemory, LocalModel, MoreSorensen, ScaledNewton, Steihaug
 from ..parts.hessian import HessianModel
 
 LARGEST_DENSE = 500  # beyond this a dense update takes longer than most gradients
@@ -26,14 +26,19 @@ class AutoModel:
 
 @dataclass(frozen=True)
 class AutoStep:
-    """Moré-Sorensen for a dense Hessian, Steihaug for products, and the scaled Newton step for BFGS."""
+    """Moré-Sorensen for a dense Hessian, Steihaug for products, and the dogleg for dense BFGS.
+
+    Limited memory gets the scaled Newton step, which needs no product with B.
+    """
 
     needs = frozenset({"quadratic"})
 
     def solve(self, model: LocalModel, radius: float) -> tuple[Array, float]:
         if isinstance(model, HessianModel):
             return (MoreSorensen() if model.dense else Steihaug()).solve(model, radius)
-        return (Steihaug() if model.newton() is None else ScaledNewton()).solve(model, radius)
+        if model.newton() is None:
+            return Steihaug().solve(model, radius)
+        return (Dogleg() if model.point.x.size <= LARGEST_DENSE else ScaledNewton()).solve(model, radius)
 
 
 METHODS = {"auto": Method(GuMo(0.2), AutoModel(), AutoStep(), Interpolated(), accept=1e-4)}
