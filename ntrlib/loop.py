@@ -27,7 +27,7 @@ def agreement(reference: float, f: float, predicted: float, lowest: float) -> fl
     if not (0 < predicted < math.inf and f < math.inf):
         return -math.inf
     ratio = (reference - f) / predicted
-    return max(ratio, 1.0) if predicted <= noise(lowest) >= f - lowest else ratio
+    return max(ratio, 1.0) if predicted <= noise(lowest) >= f - min(lowest, reference) else ratio
 
 
 def iterate(method: "Method", objective: Objective, point: Point) -> Iterator[tuple[Trial, LocalModel]]:

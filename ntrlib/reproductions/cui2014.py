@@ -21,6 +21,7 @@ METHOD = METHODS["cui2014"]
 ROWS = read_csv("cui2014", "table1.csv")
 NAMES = list(dict.fromkeys(row["problem"] for row in ROWS))
 BUDGET = 300
+MU0S = (0.01, 0.1, 1.0, 10.0, 100.0)
 # The paper gives no sizes. The first are those that this literature commonly uses, as recalled.
 SIZES = {
     "assumed": (3, 3, 3, 3, 9, 8, 2, 4, 3, 6, 6),
@@ -172,8 +173,11 @@ def paired(claim: str, costs: dict[str, Array]) -> tuple[Array, Array]:
 
 
 def experiments() -> Iterator[Verdict]:
+    """The paper leaves μ0 and the sizes open, so a verdict pools all the settings."""
+    settings = [columns(sizes, mu0=mu0) for sizes in SIZES for mu0 in MU0S]
     for claim in CLAIMS:
-        yield duel(claim, "it takes fewer evaluations, Gulf aside", *paired(claim, columns()))
+        pooled = np.hstack([paired(claim, costs) for costs in settings])
+        yield duel(claim, f"fewer evaluations, over {len(settings)} settings of μ0 and the sizes", *pooled)
 
 
 PAPER = Paper("cui2014", cui2014, LEMMAS, runs, experiments, cells)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Claim, Finding, Run, check
+from ..checks import Claim, Run, check
 from ..comparison import Comparison
 from ..method import Method
 from ..objective import Array
@@ -48,7 +48,7 @@ class Verdict(NamedTuple):
     verdict: str
     detail: str
     kind: str = "experiment"
-    finding: Finding | None = None
+    counterexample: str = ""
 
 
 def experiment(name: str, statement: str, holds: Any, detail: str) -> Verdict:
@@ -99,27 +99,26 @@ class Paper:
     def lemma(self, name: str) -> Lemma:
         return {lemma.claim.name: lemma for lemma in self.lemmas}[name]
 
-    def assess(self, lemma: Lemma) -> Verdict:
+    def runs_for(self, lemma: Lemma) -> Sequence[Run]:
+        return (lemma.runs or self.runs)()
+
+    def verdict(self, lemma: Lemma) -> Verdict:
         claim = lemma.claim
-        found = check(claim, (lemma.runs or self.runs)())
+        found = check(claim, self.runs_for(lemma))
         detail = f"{loose(found.violations, ',')} of " if found.violations else ""
         detail += f"{loose(found.instances, ',')} instances; tightest margin {loose(found.margin + 0, '.2g')}"
-        return Verdict(claim.name, claim.statement, found.verdict, detail, lemma.kind, found)
+        return Verdict(claim.name, claim.statement, found.verdict, detail, lemma.kind, str(found.counterexample or ""))
 
 
 class Report(NamedTuple):
-    paper: Paper
+    key: str
     cells: list[Cell]
     verdicts: list[Verdict]
 
     def __repr__(self) -> str:
-        return f"<Report {self.paper.key}>"
-
-    def verdict(self, name: str) -> Verdict:
-        return {verdict.name: verdict for verdict in self.verdicts}[name]
+        return f"<Report {self.key}>"
 
 
-@cache
 def table_cells(paper: Paper) -> list[Cell]:
     """The regenerated cells. The fragile marks are the recorded ones, so all processors show the same."""
     cells = list(paper.cells(unshaken))
@@ -129,6 +128,5 @@ def table_cells(paper: Paper) -> list[Cell]:
 
 
 @cache
-def reproduce(paper: Paper) -> Report:
-    """Regenerate the tables, check the lemmas and run the experiments."""
-    return Report(paper, table_cells(paper), [*map(paper.assess, paper.lemmas), *paper.experiments()])
+def assess(paper: Paper) -> Report:
+    return Report(paper.key, table_cells(paper), [*map(paper.verdict, paper.lemmas), *paper.experiments()])

@@ -7,20 +7,20 @@ from collections.abc import Iterator
 
 from ..table import Table
 from .cells import Cell, shakes, unshaken
-from .paper import DATA, Paper, Report, read_csv, reproduce
+from .paper import DATA, Paper, Report, assess, read_csv
 
 SHAKES = 60
 
 
 def departures(report: Report) -> Iterator[str]:
     """One line for each way in which the report differs from the recorded findings."""
-    key = report.paper.key
+    key = report.key
     recorded = {row["claim"]: row["verdict"] for row in read_csv(key, "recorded-claims.csv")}
     found = {verdict.name: verdict for verdict in report.verdicts}
     for name in recorded | found:
         now = found.get(name)
         if now is None or now.verdict != recorded.get(name):
-            where = f" on {now.finding.counterexample}" if now and now.finding and now.finding.violations else ""
+            where = f" on {now.counterexample}" if now and now.counterexample else ""
             yield f"{key}, {name}: recorded {recorded.get(name)}, now {now.verdict if now else None}{where}"
 
     has_cells = (DATA / "papers" / key / "recorded-cells.csv").exists()
@@ -56,5 +56,5 @@ def record(paper: Paper) -> None:
     if rows:
         table = Table([*Cell._fields[:8], "fragile", "low", "high"], rows)
         (folder / "recorded-cells.csv").write_text(table.render("csv"), encoding="utf-8")
-    table = Table(["claim", "verdict"], [[v.name, v.verdict] for v in reproduce(paper).verdicts])
+    table = Table(["claim", "verdict"], [[v.name, v.verdict] for v in assess(paper).verdicts])
     (folder / "recorded-claims.csv").write_text(table.render("csv"), encoding="utf-8")

@@ -1,0 +1,1 @@
+"""Figures, tables and widgets for the notebooks and the command."""

@@ -1,0 +1,183 @@
+"""Figures. Each states its point in its title, and tells its curves apart by line style as well as colour."""
+
+import io
+from collections.abc import Iterable, Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, NullLocator
+
+from ..checks import Run
+from ..objective import Array
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (2, 2)))
+STYLES = [{"color": c, "linestyle": d, "marker": m} for c, d, m in zip(COLOURS, cycle(DASHES), "os^Dvx+*")]
+PLAIN = FuncFormatter(lambda value, _: f"{value:g}")  # typeset powers of ten would double a redraw's time
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook without pyplot, and so holds no global state."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
+        return buffer.getvalue()
+
+    def __repr__(self) -> str:
+        return f"<Figure: {self.get_suptitle()}>"
+
+
+def canvas(title: str, panels: int = 1, height: float = 3.8) -> tuple[Picture, Any]:
+    figure = Picture(figsize=(9.5 if panels > 1 else 8.5, height), layout="constrained")
+    figure.suptitle(title, fontsize=12, fontweight="bold", parse_math=False)
+    axes = figure.subplots(1, panels)
+    for ax in np.ravel(axes):
+        ax.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def log_axis(ax: Axes, which: str) -> None:
+    (ax.set_xscale if which == "x" else ax.set_yscale)("log")
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    low, high = axis.get_data_interval()
+    wide = not high < 30 * low
+    axis.set_major_formatter(PLAIN)
+    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
+    if not wide and low > 0:
+        ticks = np.outer(10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1), [1, 1.5, 2, 3, 5, 7]).ravel()
+        axis.set_ticks(ticks[(ticks >= low / 1.05) & (ticks <= high * 1.05)])
+
+
+def legend_beside(ax: Axes) -> None:
+    lines = ax.get_lines()
+    named = [line for line in lines if not str(line.get_label()).startswith("_child")]
+    legend = ax.legend(named, [" "] * len(named), loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3.5)
+    for text, line in zip(legend.get_texts(), named):  # set afterwards, so that a user's $ or _ stays text
+        text.set(text=line.get_label(), parse_math=False)
+
+
+def curves(title: str, xlabel: str, ylabel: str, series: Mapping[str, tuple[Any, Any]], log: str = "") -> Picture:
+    """One curve for each (x, y). `log` names the logarithmic axes: "x", "y" or "xy"."""
+    figure, ax = canvas(title)
+    for (label, (x, y)), style in zip(series.items(), cycle(STYLES)):
+        ax.plot(x, y, label=label, markersize=4 if len(x) <= 60 else 0, **style)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if all(np.asarray(x).dtype.kind == "i" for x, _ in series.values()):
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    for which in log:
+        log_axis(ax, which)
+    legend_beside(ax)
+    return figure
+
+
+def _values(ax: Axes, run: Run, symbol: str) -> None:
+    t = run.trace
+    ax.plot(t.reference, label=f"reference {symbol}", color=COLOURS[1], linestyle="--")
+    ax.plot(np.append(t.f, t.f_next[-1:]), label="f", color=COLOURS[0])
+    uphill = np.flatnonzero(t.f_next > t.f)
+    ax.plot(uphill + 1, t.f_next[uphill], "k^", markersize=5, label=f"uphill steps: {uphill.size}")
+    ax.set(xlabel="trial", ylabel="value")
+    if t and t.f.min() > 0:
+        log_axis(ax, "y")
+    ax.legend(frameon=False)
+
+
+def path(title: str, run: Run, symbol: str) -> Picture:
+    """The iterates and their trust regions on a problem in two variables, and f under its reference."""
+    figure, (plane, values) = canvas(title, panels=2, height=4.2)
+    t = run.trace
+    points = np.vstack([t.x[:1], t.x_next])
+    low, high = points.min(axis=0) - 0.5, points.max(axis=0) + 0.5
+    xs, ys = np.linspace(low, high, 90).T
+    heights = np.array([[run.problem.fun(np.array([x, y])) for x in xs] for y in ys])
+    plane.contour(xs, ys, np.log(heights - heights.min() + 0.1), 12, colors="0.8", linewidths=0.6, linestyles="-")
+    for i, record in enumerate(t):
+        label = "trust region" if i == 0 else None
+        plane.add_patch(Circle(t.x[i], record.radius, fill=False, color=COLOURS[2], alpha=0.35, linewidth=0.7, label=label))
+    plane.plot(*points.T, "o-", color=COLOURS[0], markersize=3, linewidth=1, label="iterates")
+    plane.plot(*(t.x + t.step)[t.outcome != "accepted"].T, "x", color=COLOURS[1], label="rejected trials")
+    plane.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x₁", ylabel="x₂", aspect="equal")
+    plane.legend(loc="upper center", fontsize=9, framealpha=0.9)
+    _values(values, run, symbol)
+    return figure
+
+
+def history(run: Run) -> Picture:
+    """f under its reference, and the radius against the step. Laid out by hand, to redraw quickly."""
+    title = f"{run.problem.name}, n = {run.problem.n}: f stays under the reference, and the step within the radius"
+    figure, (values, lengths) = canvas(title, panels=2, height=3.3)
+    figure.set_layout_engine("none")
+    figure.subplots_adjust(0.09, 0.15, 0.98, 0.88, wspace=0.25)
+    _values(values, run, "value")
+    lengths.plot(run.trace.radius, label="radius", color=COLOURS[2], linestyle="--")
+    lengths.plot(run.trace.step_norm, label="step", color="black", linewidth=1)
+    lengths.set(xlabel="trial", ylabel="length")
+    if run.trace:
+        log_axis(lengths, "y")
+    lengths.legend(frameon=False)
+    return figure
+
+
+def margins(title: str, rows: Mapping[str, tuple[Array, Array]]) -> Picture:
+    """For each claim, the spread of its margins on sound runs, and on its negative control."""
+    figure, ax = canvas(title, height=1.7 + 0.45 * len(rows))
+    for y, pair in enumerate(rows.values()):
+        for found, style, shift, label in zip(pair, STYLES, (-0.15, 0.15), ("the method", "negative control")):
+            sample = np.quantile(found, np.linspace(0, 1, 150), method="nearest") if found.size else found
+            label = label if y == 0 else "_child"
+            marker = "o" if shift < 0 else "x"
+            ax.plot(sample, 0 * sample + y + shift, marker, color=style["color"], markersize=4, alpha=0.6, label=label)
+    ax.set_xscale("symlog", linthresh=1e-6, linscale=1.5)
+    ax.axvspan(-3, -1e-7, color="0.92", zorder=0)
+    ax.set_xticks([-1, -1e-2, -1e-4, 0, 1e-4, 1e-2, 1])
+    ax.xaxis.set_major_formatter(PLAIN)
+    ax.set_yticks(range(len(rows)), list(rows))
+    ax.set(xlim=(-3, 3), ylim=(len(rows) - 0.5, -0.5), xlabel="relative margin (shaded: violated)")
+    legend_beside(ax)
+    return figure
+
+
+def agreement(title: str, pairs: Mapping[str, Iterable[tuple[int, int]]], quantity: str) -> Picture:
+    """Our counts against the published ones, with the band of 10%."""
+    figure, ax = canvas(title, height=4.2)
+    for (label, points), style in zip(pairs.items(), STYLES):
+        ax.plot(*zip(*points), label=label, fillstyle="none", **{**style, "linestyle": "none"})
+    ends = np.array([min(ax.dataLim.min) / 1.1, max(ax.dataLim.max) * 1.1])
+    ax.fill_between(ends, 0.9 * ends, 1.1 * ends, color="0.88", zorder=0)
+    ax.set(xlabel=f"published {quantity} (shaded: within 10%)", ylabel=f"our {quantity}")
+    for which in "xy":
+        log_axis(ax, which)
+    legend_beside(ax)
+    return figure
+
+
+def profiles(taus: Array, shares: Mapping[str, Array], title: str) -> Picture:
+    figure, ax = canvas(title)
+    end = min(max(2.0, 1.2 * taus[-1]), 20.0)
+    shown = taus < end
+    for (label, share), style in zip(shares.items(), cycle(STYLES)):
+        x, y = np.append(taus[shown], end), np.append(share[shown], share[shown][-1])
+        ax.step(x, y, where="post", label=label, markevery=0.2, markersize=4, **style)
+    ax.set(xlabel="cost as a multiple of the cheapest method's", ylabel="share of problems solved", ylim=(0, 1.02))
+    log_axis(ax, "x")
+    legend_beside(ax)
+    return figure
+
+
+def intervals(title: str, rows: Mapping[str, tuple[float, float, float]], baseline: str) -> Picture:
+    """Cost ratios with their 95% intervals."""
+    figure, ax = canvas(title, height=1.3 + 0.3 * len(rows))
+    for y, (mean, low, high) in enumerate(rows.values()):
+        ax.plot([low, high], [y, y], color=COLOURS[0])
+        ax.plot(mean, y, "o", color=COLOURS[0], markerfacecolor="white" if low <= 1 <= high else COLOURS[0])
+    ax.axvline(1, color="0.4", linestyle=":")
+    ax.set_yticks(range(len(rows)), list(rows))
+    ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"cost against {baseline} (hollow: the 95% interval includes 1)")
+    log_axis(ax, "x")
+    return figure
