@@ -32,8 +32,8 @@ class Picture(Figure):
         return f"<Figure: {self.get_suptitle()}>"
 
 
-def canvas(title: str, panels: int = 1, height: float = 3.8) -> tuple[Picture, Any]:
-    figure = Picture(figsize=(9.5 if panels > 1 else 8.5, height), layout="constrained")
+def canvas(title: str, panels: int = 1, height: float = 3.8, fitted: bool = True) -> tuple[Picture, Any]:
+    figure = Picture(figsize=(9.5 if panels > 1 else 8.5, height), layout="constrained" if fitted else None)
     figure.suptitle(title, fontsize=12, fontweight="bold", parse_math=False)
     axes = figure.subplots(1, panels)
     for ax in np.ravel(axes):
@@ -111,8 +111,7 @@ def path(title: str, run: Run, symbol: str) -> Picture:
 def history(run: Run) -> Picture:
     """f under its reference, and the radius against the step. Laid out by hand, to redraw quickly."""
     title = f"{run.problem.name}, n = {run.problem.n}: f stays under the reference, and the step within the radius"
-    figure, (values, lengths) = canvas(title, panels=2, height=3.3)
-    figure.set_layout_engine("none")
+    figure, (values, lengths) = canvas(title, panels=2, height=3.3, fitted=False)
     figure.subplots_adjust(0.09, 0.15, 0.98, 0.88, wspace=0.25)
     _values(values, run, "value")
     lengths.plot(run.trace.radius, label="radius", color=COLOURS[2], linestyle="--")
