@@ -44,7 +44,9 @@ def fides_bfgs(fun, x0, jac, maxiter, **ignored):
 
 def main() -> None:
     cutest = tuning_set()
-    far = [replace(p, name=f"{p.name} × {c}", x0=c * p.x0) for p in map(problems.get, problems.MGH) for c in (1, 10, 100)]
+    far = [
+        replace(p, name=f"{p.name} × {c}", x0=c * p.x0) for p in map(problems.get, problems.MGH) for c in (1, 10, 100)
+    ]
     peers = {"L-BFGS-B": "L-BFGS-B", "BFGS": "BFGS", "trust-constr": "trust-constr", "fides, BFGS": fides_bfgs}
     studies = [
         ("CUTEst tuning set", peers | VARIANTS, cutest, False),

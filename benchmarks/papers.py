@@ -5,6 +5,7 @@ from time import process_time
 
 from ntrlib import compare, problems
 from ntrlib.checks import run
+from ntrlib.display import reports
 from ntrlib.reproductions import simple_conic, ye2018
 from ntrlib.table import Table
 
@@ -25,10 +26,8 @@ def main() -> None:
     cases = [problems.get(name, 10**6) for name in simple_conic.SCALABLE]
     with ProcessPoolExecutor() as pool:
         comparison = compare(simple_conic.RIVALS, cases, executor=pool)
-    costs = [[f"{cost:.0f}".replace("inf", "unsolved") for cost in row] for row in comparison.costs()]
-    rows = [[name, *row] for name, row in zip(comparison.problems, costs)]
     title = "simple-conic (a reconstruction) at n = 1,000,000: calls of f and g"
-    print(Table(["problem", *comparison.methods], rows, title).render("markdown"))
+    print(reports.costs(title, comparison).render("markdown"))
 
 
 if __name__ == "__main__":

@@ -9,4 +9,15 @@ from .options import Options
 from .problems import Problem
 from .status import Status
 
-__all__ = ["METHODS", "Method", "Options", "Problem", "Status", "checks", "compare", "minimize", "parts", "problems"]
+__all__ = [
+    "METHODS",
+    "Method",
+    "Options",
+    "Problem",
+    "Status",
+    "checks",
+    "compare",
+    "minimize",
+    "parts",
+    "problems",
+]

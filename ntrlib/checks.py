@@ -1,7 +1,7 @@
 """Claims about a method, checked on the traces of its runs. A check is evidence, not proof."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,6 +90,14 @@ class Claim:
         return np.concatenate(trials), np.concatenate(margins)
 
 
+def _describe(part: object) -> str:
+    """A part's name, with the parameters that are not its defaults."""
+    if not is_dataclass(part):
+        return repr(part)
+    changed = (f"{f.name}={_describe(value)}" for f in fields(part) if (value := getattr(part, f.name)) != f.default)
+    return f"{type(part).__name__}({', '.join(changed)})"
+
+
 class Counterexample(NamedTuple):
     run: Run
     trial: int
@@ -98,7 +106,9 @@ class Counterexample(NamedTuple):
         problem, method = self.run.problem, self.run.method
         start = f"x0 = {np.ravel(problem.x0).tolist()}" if problem.n <= 10 else f"n = {problem.n}"
         parts = method.reference, method.model, method.step, method.radius, method.recovery
-        return f"{problem.name}, {start}, trial {self.trial}; {', '.join(map(repr, parts))}, accept={method.accept}"
+        return (
+            f"{problem.name}, {start}, trial {self.trial}; {', '.join(map(_describe, parts))}, accept={method.accept}"
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,7 +127,7 @@ class Finding:
 
     def __repr__(self) -> str:
         head = f"{self.claim.name}, {self.claim.statement}: {self.verdict}"
-        return f"{head} on {self.counterexample}" if self.counterexample else head
+        return f"{head}\n    on {self.counterexample}" if self.counterexample else head
 
 
 def check(claim: Claim, runs: Iterable[Run]) -> Finding:

@@ -83,7 +83,10 @@ def _notebooks(arguments: argparse.Namespace) -> int:
             print(f"wrote {target}")
         except FileExistsError:
             same = target.is_file() and target.read_bytes() == content
-            print(f"kept {target}: " + ("it is up to date" if same else "it differs from ours; delete it for a fresh copy"))
+            print(
+                f"kept {target}: "
+                + ("it is up to date" if same else "it differs from ours; delete it for a fresh copy")
+            )
     return 0
 
 

@@ -107,6 +107,10 @@ def drive(
         status = Status.RADIUS_COLLAPSED
     except Halt as halt:
         status = halt.status
+    except RuntimeError as error:
+        if objective.stop is not None and error.__cause__ is objective.stop:
+            raise objective.stop from None
+        raise
 
     point, status = progress.conclude(status, objective)
     result = OptimizeResult(

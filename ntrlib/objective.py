@@ -50,13 +50,18 @@ class Objective:
         self.n, self.fun, self.args, self.jac, self.hess, self.hessp = n, fun, args, jac, hess, hessp
         self.nfev = self.njev = self.nhev = 0
         self.maxfev = math.inf
+        self.stop: StopIteration | None = None  # the user's, which a generator would turn into a RuntimeError
         self._visits: OrderedDict[bytes, _Visit] = OrderedDict()
         self._float_errors: Any = np.geterr()
 
     def call(self, function: Callable, *arguments: Any) -> Any:
         """Run the user's code under the user's floating-point settings, not the solver's."""
-        with np.errstate(**self._float_errors):
-            return function(*arguments)
+        try:
+            with np.errstate(**self._float_errors):
+                return function(*arguments)
+        except StopIteration as error:
+            self.stop = error
+            raise
 
     def value(self, x: Array) -> float:
         """f(x), with every non-finite value reported as +inf."""

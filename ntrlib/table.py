@@ -23,12 +23,21 @@ def _csv_text(cell: str) -> str:
     return "'" + cell if re.match(r"[=@+-]", cell) and not re.fullmatch(r"[+-]?[\d.]+(e[+-]?\d+)?", cell) else cell
 
 
+def typeset(text: str) -> str:
+    """HTML for plain formulas such as f_{k+1} ≤ f^r_k."""
+    html = escape(text)
+    for mark, tag in ((r"\^", "sup"), ("_", "sub")):
+        html = re.sub(mark + r"(?:\{(.*?)\}|(l\(k\)|[^\W_]+))", rf"<{tag}>\1\2</{tag}>", html)
+    return html
+
+
 @dataclass(frozen=True)
 class Table:
     header: Sequence[object]
     rows: Sequence[Sequence[object]]
     title: str = ""
     loose: bool = False  # its figures may depend on the processor, so notebook validation skips them
+    formulas: bool = False  # its text is our own, and HTML may set the subscripts in it
 
     def render(self, format: str = "text") -> str:
         known("format", format, FORMATS)
@@ -51,8 +60,12 @@ class Table:
         return (title if self.title else "") + tabulate(lines[1:], lines[0], style, disable_numparse=True)
 
     def _html(self, lines: list[list[str]]) -> str:
-        def row(tag: str, cells: list[str]) -> str:
-            return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(c)}</{tag}>' for c in cells) + "</tr>"
+        def cell(tag: str, text: str) -> str:
+            style = "text-align:left;padding:.3em .6em" + ";white-space:nowrap" * (len(text) <= 14)
+            return f'<{tag} style="{style}">{(typeset if self.formulas else escape)(text)}</{tag}>'
+
+        def row(tag: str, texts: list[str]) -> str:
+            return f"<tr>{''.join(cell(tag, text) for text in texts)}</tr>"
 
         body = "\n".join([row("th", lines[0]), *(row("td", line) for line in lines[1:])])
         title = f"<p><b>{escape(self.title)}</b></p>\n" if self.title else ""

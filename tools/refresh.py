@@ -41,7 +41,7 @@ def readme() -> None:
     text = re.sub(r"\| paper .*?\n\n", lambda _: f"{board}\n\n", path.read_text("utf-8"), count=1, flags=re.S)
     path.write_text(text, "utf-8")
     title = "A nonmonotone method lets f rise, so long as it stays under a falling reference"
-    (ROOT / "docs" / "path.png").write_bytes(plots.path(title, run("amini2014-average", "rosenbrock"), "C")._repr_png_())
+    (ROOT / "docs" / "path.png").write_bytes(plots.path(title, run("mo2006", "rosenbrock"), "value")._repr_png_())
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from ..checks import Run
 from ..objective import Array
@@ -45,19 +45,21 @@ def log_axis(ax: Axes, which: str) -> None:
     (ax.set_xscale if which == "x" else ax.set_yscale)("log")
     axis = ax.xaxis if which == "x" else ax.yaxis
     low, high = axis.get_data_interval()
-    wide = not high < 30 * low
     axis.set_major_formatter(PLAIN)
-    axis.set_minor_formatter(NullFormatter())
     axis.set_minor_locator(NullLocator())
-    if not wide and low > 0:
-        ticks = np.outer(10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1), [1, 1.5, 2, 3, 5, 7]).ravel()
-        axis.set_ticks(ticks[(ticks >= low / 1.05) & (ticks <= high * 1.05)])
+    if 0 < high < 100 * low:  # too few powers of ten to read the axis by
+        steps = [1, 2, 5] if high > 10 * low else [1, 1.5, 2, 3, 5, 7] if high > 2 * low else np.arange(1, 10, 0.1)
+        ticks = np.outer(10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1), steps).ravel()
+        ticks = ticks[(ticks >= low / 1.05) & (ticks <= high * 1.05)]
+        axis.set_ticks(ticks if high > 2 * low else np.unique(ticks.round(1 - int(np.log10(high)))))
 
 
 def legend_beside(ax: Axes) -> None:
     lines = ax.get_lines()
     named = [line for line in lines if not str(line.get_label()).startswith("_child")]
-    legend = ax.legend(named, [" "] * len(named), loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3.5)
+    legend = ax.legend(
+        named, [" "] * len(named), loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3.5
+    )
     for text, line in zip(legend.get_texts(), named):  # set afterwards, so that a user's $ or _ stays text
         text.set(text=line.get_label(), parse_math=False)
 
@@ -99,12 +101,15 @@ def path(title: str, run: Run, symbol: str) -> Picture:
     plane.contour(xs, ys, np.log(heights - heights.min() + 0.1), 12, colors="0.8", linewidths=0.6, linestyles="-")
     for i, record in enumerate(t):
         label = "trust region" if i == 0 else None
-        plane.add_patch(Circle(t.x[i], record.radius, fill=False, color=COLOURS[2], alpha=0.35, linewidth=0.7, label=label))
+        plane.add_patch(
+            Circle(t.x[i], record.radius, fill=False, color=COLOURS[2], alpha=0.35, linewidth=0.7, label=label)
+        )
     plane.plot(*points.T, "o-", color=COLOURS[0], markersize=3, linewidth=1, label="iterates")
     plane.plot(*(t.x + t.step)[t.outcome != "accepted"].T, "x", color=COLOURS[1], label="rejected trials")
     plane.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x₁", ylabel="x₂", aspect="equal")
-    plane.legend(loc="upper center", fontsize=9, framealpha=0.9)
+    plane.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=9, frameon=False, columnspacing=1)
     _values(values, run, symbol)
+    values.set_ylim(1e-3 * t[0].f, 2 * t[0].f)  # the final plunge would flatten the rises
     return figure
 
 
@@ -128,13 +133,13 @@ def margins(title: str, rows: Mapping[str, tuple[Array, Array]]) -> Picture:
     figure, ax = canvas(title, height=1.7 + 0.45 * len(rows))
     for y, pair in enumerate(rows.values()):
         for found, style, shift, label in zip(pair, STYLES, (-0.15, 0.15), ("the method", "negative control")):
-            sample = np.quantile(found, np.linspace(0, 1, 150), method="nearest") if found.size else found
+            sample = np.unique([float(f"{margin:.1e}") for margin in found])  # two digits tell dots apart
             label = label if y == 0 else "_child"
             marker = "o" if shift < 0 else "x"
             ax.plot(sample, 0 * sample + y + shift, marker, color=style["color"], markersize=4, alpha=0.6, label=label)
     ax.set_xscale("symlog", linthresh=1e-6, linscale=1.5)
     ax.axvspan(-3, -1e-7, color="0.92", zorder=0)
-    ax.set_xticks([-1, -1e-2, -1e-4, 0, 1e-4, 1e-2, 1])
+    ax.set_xticks([-1, -1e-3, 0, 1e-3, 1])
     ax.xaxis.set_major_formatter(PLAIN)
     ax.set_yticks(range(len(rows)), list(rows))
     ax.set(xlim=(-3, 3), ylim=(len(rows) - 0.5, -0.5), xlabel="relative margin (shaded: violated)")

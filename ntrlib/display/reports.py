@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from html import escape
 
 from ..checks import Claim, Run, check
+from ..comparison import Comparison
 from ..reproductions import PAPERS
 from ..reproductions.cells import VERDICTS, Cell
 from ..reproductions.paper import Report
-from ..table import Table
+from ..table import Table, typeset
 
-LEGEND = "A figure after ~ can move when gradients change in the last bit, and so from one processor to another."
+KINDS = (*VERDICTS, "fragile")
+LEGEND = "A fragile figure, marked ~, moves when gradients change in the last bit, and so between processors."
 
 
 @dataclass(frozen=True)
@@ -35,42 +37,47 @@ def label(key: str) -> str:
 
 
 def _tallies(report: Report) -> dict[str, list[str]]:
-    """For each reading, the cells of each verdict: the stable ones, plus the fragile ones after a tilde."""
+    """For each reading, its cells of each kind. A fragile cell's verdict may vary, so it is counted apart."""
 
-    def tally(cells: list[Cell], verdict: str) -> str:
-        fragile = [cell.fragile and verdict != "not comparable" for cell in cells if cell.verdict == verdict]
-        shaky = verdict != "not comparable" and any(cell.fragile for cell in cells)
-        return f"{fragile.count(False)}" + (f" + ~{sum(fragile)}" if shaky else "")
+    def tally(cells: list[Cell], kind: str) -> str:
+        return str(sum(kind == ("fragile" if cell.fragile else cell.verdict) for cell in cells))
 
     groups = {key: [cell for cell in report.cells if cell.method == key] for key in PAPERS[report.key].readings}
     groups = groups or {label(report.key): report.cells}
-    return {name: [tally(cells, v) if cells else "–" for v in VERDICTS] for name, cells in groups.items()}
+    return {name: [tally(cells, v) if cells else "–" for v in KINDS] for name, cells in groups.items()}
 
 
 def scoreboard(reports: Iterable[Report]) -> Table:
     rows = []
     for report in reports:
         verdicts = [each.verdict for each in report.verdicts]
-        totals = [*map(verdicts.count, ("holds", "fails", "not exercised")), len(PAPERS[report.key].about["errata"])]
+        totals = [
+            *map(verdicts.count, ("holds", "fails", "not exercised")),
+            len(PAPERS[report.key].about["errata"]),
+        ]
         for i, (name, tallies) in enumerate(_tallies(report).items()):
             rows.append([name, *tallies, *(total if i == 0 else "" for total in totals)])
-    return Table(["paper", "cells exact", *VERDICTS[1:], "claims hold", "fail", "untestable", "errata"], rows)
+    return Table(["paper", "cells exact", *KINDS[1:], "claims hold", "fail", "untestable", "errata"], rows)
 
 
 def verdict_box(report: Report) -> Html:
     why = PAPERS[report.key].about.get("why", {})
     tables = [
-        f"{escape(name)}: " + ", ".join(f"{count} {verdict}" for count, verdict in zip(tallies, VERDICTS))
+        f"{escape(name)}: " + ", ".join(f"{count} {verdict}" for count, verdict in zip(tallies, KINDS))
         for name, tallies in _tallies(report).items()
     ]
     body = f"<p><b>Verdict on {escape(label(report.key))}</b></p>\n"
     body += _bullets("Table cells", tables if report.cells else ["There is no published table to compare with."])
-    for heading, kinds in (("Holds in every run", ["check"]), ("Has finite evidence", ["evidence"]), ("Comes out", ["experiment"])):
-        names = [escape(v.name) for v in report.verdicts if v.verdict == "holds" and v.kind in kinds]
+    for heading, kinds in (
+        ("Holds in every run", ["check"]),
+        ("Has finite evidence", ["evidence"]),
+        ("Confirmed by experiment", ["experiment"]),
+    ):
+        names = [typeset(v.name) for v in report.verdicts if v.verdict == "holds" and v.kind in kinds]
         body += f"<p><b>{heading}:</b> {'; '.join(names)}.</p>\n" if names else ""
-    for heading, verdict in (("Does not reproduce", "fails"), ("No run can test", "not exercised")):
+    for heading, verdict in (("Does not come out", "fails"), ("No run can test", "not exercised")):
         found = [v for v in report.verdicts if v.verdict == verdict]
-        body += _bullets(heading, (f"<b>{escape(v.name)}.</b> {escape(why.get(v.name, v.detail))}" for v in found))
+        body += _bullets(heading, (f"<b>{typeset(v.name)}.</b> {typeset(why.get(v.name, v.detail))}" for v in found))
     style = "border:1px solid #888; border-left:6px solid #0072b2; padding:0.6em 1em; max-width:60em"
     return Html("Verdict box", f'<div style="{style}">\n{body}<p><i>{LEGEND}</i></p>\n</div>')
 
@@ -82,17 +89,21 @@ def claims(report: Report, *names: str) -> Table:
         [v.name, v.statement, v.verdict + " (evidence)" * (v.kind == "evidence"), v.detail]
         for v in (by_name[name] for name in names or by_name)
     ]
-    return Table(["claim", "what is checked", "verdict", "measured"], rows)
+    return Table(["claim", "what is checked", "verdict", "measured"], rows, formulas=True)
 
 
 def on_run(run: Run, held_to: Iterable[Claim]) -> Table:
     """The claims' verdicts on a single run."""
     findings = [check(claim, [run]) for claim in held_to]
     rows = [
-        [f.claim.name, f.claim.statement, f.verdict + (f", first at trial ~{f.counterexample.trial}" if f.counterexample else "")]
+        [
+            f.claim.name,
+            f.claim.statement,
+            f.verdict + (f", first at trial ~{f.counterexample.trial}" if f.counterexample else ""),
+        ]
         for f in findings
     ]
-    return Table(["claim", "what is checked", "on this run"], rows)
+    return Table(["claim", "what is checked", "on this run"], rows, formulas=True)
 
 
 def cell_table(cells: Sequence[Cell], title: str, across: str = "quantity", **only: str) -> Table:
@@ -120,17 +131,24 @@ def all_cells(reports: Iterable[Report]) -> Table:
     return Table(["paper", *Cell._fields], rows)
 
 
-def _links(key: str, notebook: str) -> str:
-    return f'<a href="{escape(notebook)}">{escape(label(key))}</a>'
+def costs(title: str, *comparisons: Comparison) -> Table:
+    """The cost of each run. Several comparisons of the same methods and problems share each cell."""
+    first = comparisons[0]
+    rows = [
+        [problem, *(" / ".join(f"{cost:.0f}" for cost in cell).replace("inf", "–") for cell in zip(*lines))]
+        for problem, *lines in zip(first.problems, *(comparison.costs() for comparison in comparisons))
+    ]
+    return Table(["problem", *first.methods], rows, f"{title} (– is unsolved)", loose=True)
 
 
 def errata(notebooks: dict[str, str]) -> Html:
     """Each paper's errata, under a link to its notebook."""
-    lists = (_bullets(_links(key, name), map(escape, PAPERS[key].about["errata"])) for key, name in notebooks.items())
+    links = {key: f'<a href="{name}">{label(key)}</a>' for key, name in notebooks.items()}
+    lists = (_bullets(link, map(typeset, PAPERS[key].about["errata"])) for key, link in links.items())
     return Html("Errata", "".join(lists))
 
 
 def small_print(key: str) -> Html:
     about = PAPERS[key].about
-    lists = (_bullets(topic.title(), map(escape, about[topic])) for topic in ("assumptions", "errata"))
+    lists = (_bullets(topic.title(), map(typeset, about[topic])) for topic in ("assumptions", "errata"))
     return Html("Assumptions and errata", "".join(lists))

@@ -4,7 +4,18 @@ from dataclasses import dataclass
 
 from ..method import Method
 from ..objective import Array, Objective, Point
-from ..parts import BFGS, Dogleg, GuMo, HessianProducts, Interpolated, LimitedMemory, LocalModel, MoreSorensen, ScaledNewton, Steihaug
+from ..parts import (
+    BFGS,
+    Dogleg,
+    GuMo,
+    HessianProducts,
+    Interpolated,
+    LimitedMemory,
+    LocalModel,
+    MoreSorensen,
+    ScaledNewton,
+    Steihaug,
+)
 from ..parts.hessian import HessianModel
 
 LARGEST_DENSE = 500  # beyond this a dense update takes longer than most gradients

@@ -19,7 +19,7 @@ def _made_positive(curvature: float) -> float:
 def _curvature(model: LocalModel, v: Array) -> float:
     """v'B̂v / v'v."""
     u = v / norm(v)
-    return _made_positive(u @ model.dot(u))
+    return _made_positive(float(u @ model.dot(u)))
 
 
 def _powers(shrink: float, base: Callable[[], float]) -> Rule:

@@ -17,7 +17,7 @@ def to_boundary(w: Array, u: Array, radius: float, alpha: Array | None = None) -
     """
     u, v = u / norm(u), w / radius
     offset, tilt = (1.0, 0.0) if alpha is None else (1 + alpha @ w, radius * (alpha @ u))
-    a, b, c = 1 - tilt * tilt, v @ u - offset * tilt, min(v @ v - offset * offset, 0.0)
+    a, b, c = 1 - tilt * tilt, v @ u - offset * tilt, min(float(v @ v - offset * offset), 0.0)
     root = np.sqrt(b * b - a * c)
     return w + radius * (-c / (b + root) if b > 0 else (root - b) / a) * u
 

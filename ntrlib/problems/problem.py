@@ -34,7 +34,7 @@ class SumOfSquares:
 
     residuals: Callable[[Array], Residuals]
 
-    def fun(self, x: Array) -> float:
+    def fun(self, x: Array) -> Any:  # a float, or a complex number for a complex step
         with np.errstate(all="ignore"):
             r, _ = self.residuals(np.asarray(x))
             return r @ r

@@ -19,7 +19,7 @@ from . import common, controls
 from .paper import Lemma, Paper, Verdict, charged, duel, experiment, loose
 
 METHOD = METHODS["amini2014"]
-KEYS = ["amini2014-standard", *(key for key in METHODS if key.startswith("amini2014") and "standard" not in key)]
+RIVALS = {name: f"amini2014-{name}" for name in ("standard", "window", "average", "zhang", "shi-guo")}
 FIRST_RADII = (1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
 MEMORIES = (1, 2, 5, 10, 20)
 
@@ -106,7 +106,7 @@ LEMMAS = (
 
 @cache
 def on_mgh() -> Comparison:
-    return compare(KEYS, progress=False)
+    return compare({**RIVALS, "hybrid": METHOD}, progress=False)
 
 
 @cache
@@ -139,7 +139,7 @@ def valley(steepness: float, power: int) -> Problem:
 @cache
 def in_valleys(exact: bool) -> Comparison:
     parts: dict = {"model": ExactHessian(), "step": MoreSorensen()} if exact else {}
-    methods = {name: replace(METHODS[f"amini2014-{name}"], **parts) for name in ("standard", "window", "average")}
+    methods = {name: replace(METHODS[RIVALS[name]], **parts) for name in ("standard", "window", "average")}
     valleys = [valley(steepness, power) for power in (2, 3) for steepness in (10, 30, 100, 300)]
     return compare(methods, valleys, gtol=1e-9, hessians=exact, progress=False)
 
@@ -161,7 +161,13 @@ def _weakens(schedule: str) -> Verdict:
 
 def experiments() -> Iterator[Verdict]:
     for name, statement, factors, judged, least in (
-        ("Δ0", "Δ0 moves the standard method's cost by 25% on most problems", spread(by_first_radius()), np.median, 1.25),
+        (
+            "Δ0",
+            "Δ0 moves the standard method's cost by 25% on most problems",
+            spread(by_first_radius()),
+            np.median,
+            1.25,
+        ),
         ("N", "N doubles the cost on some problem", spread(by_memory()), np.max, 2.0),
     ):
         detail = f"a factor of {loose(np.median(factors), '.2f')} in the median, {loose(factors.max(), '.1f')} at most"
@@ -175,11 +181,11 @@ def experiments() -> Iterator[Verdict]:
         yield duel(f"Valleys, {model}", "ratios (6) and (8) beat (3)", both, np.tile(costs["standard"], 2))
     costs = charged(on_mgh())
     for name, ours, rival in (
-        ("Shi-Guo beats Zhang", "-shi-guo", "-zhang"),
-        ("Shi-Guo beats standard", "-shi-guo", "-standard"),
-        ("Hybrid beats standard", "", "-standard"),
+        ("Shi-Guo beats Zhang", "shi-guo", "zhang"),
+        ("Shi-Guo beats standard", "shi-guo", "standard"),
+        ("Hybrid beats standard", "hybrid", "standard"),
     ):
-        yield duel(name, "fewer evaluations on the MGH set", costs[f"amini2014{ours}"], costs[f"amini2014{rival}"])
+        yield duel(name, "fewer evaluations on the MGH set", costs[ours], costs[rival])
     yield from map(_weakens, ("averaged", "gradient"))
 
 

@@ -101,7 +101,7 @@ def solution(run: Run) -> Array:
 def errors(run: Run) -> Array:
     """‖x_k - x*‖ at the distinct iterates, while it is above rounding."""
     t = run.trace
-    e = np.linalg.norm(np.vstack([t[0].x, t.x_next[t.outcome != "rejected"]]) - solution(run), axis=1)
+    e = np.linalg.norm(np.vstack([t.x[0], t.x_next[t.outcome != "rejected"]]) - solution(run), axis=1)
     return e[e > 1e-14]
 
 
@@ -112,10 +112,9 @@ def superlinear(run: Run) -> Iterator[Inequality]:
 
 def quadratic(run: Run) -> Iterator[Inequality]:
     yield Inequality(1.7, order(run))
-    yield from superlinear(run)  # a zigzag can mimic a high order for one step
 
 
 def order(run: Run) -> float:
-    """p in e_{k+1} ≈ C e_k^p: the larger of the last two estimates log(e⁺/e) / log(e/e⁻)."""
-    logs = np.diff(np.log(errors(run)[-4:]))
-    return float((logs[1:] / logs[:-1]).max())
+    """p in e_{k+1} ≈ C e_k^p: the slope of log e_{k+1} against log e_k over the last three steps."""
+    logs = np.log(errors(run)[-4:])
+    return float(np.polyfit(logs[:-1], logs[1:], 1)[0])

@@ -26,7 +26,9 @@ def updates(run: Run) -> Iterator[tuple[Record, LocalModel]]:
     model = run.method.model.start(point, _objective(run))
     for r, new, step in zip(t, points, t.step):
         if r.outcome != "rejected":
-            model.update(Trial(point, r.reference, r.radius, step, r.step_norm, r.predicted, r.f_trial, r.ratio, True, new))
+            model.update(
+                Trial(point, r.reference, r.radius, step, r.step_norm, r.predicted, r.f_trial, r.ratio, True, new)
+            )
             point = new
         yield r, model
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,9 @@ def cells(shake: Shake) -> Iterator[Cell]:
         failed, note = evaluations(solved) == np.inf, _elsewhere(solved)
         for quantity, count in (("iterations", solved.result.nit), ("evaluations", evaluations(solved))):
             published, ours = row[quantity], "failed" if failed else str(count)
-            cell = Cell("1", problem.name, problem.n, row["method"], quantity, published, ours, judge(published, ours), note)
+            cell = Cell(
+                "1", problem.name, problem.n, row["method"], quantity, published, ours, judge(published, ours), note
+            )
             if quantity == "evaluations" and published.isdigit() and int(published) < int(row["iterations"]):
                 cell = cell._replace(verdict="not comparable", note="fewer evaluations than iterations are printed")
             yield cell
@@ -162,7 +165,7 @@ def published_column(key: str) -> Array:
     return np.array([int(count) if count.isdigit() else BUDGET for count in counts])
 
 
-def columns(sizes: str = "assumed", **settings: float) -> dict[str, Array]:
+def columns(sizes: str = "assumed", **settings: Any) -> dict[str, Array]:
     return {key: column(cui2014(**settings, **changes), sizes) for key, changes in COLUMNS.items()}
 
 

@@ -50,7 +50,9 @@ def cells(shake: Shake) -> Iterator[Cell]:
         note = "" if solved.result.success else f"ours stops with {solved.result.status.name}"
         for quantity, ours in zip(QUANTITIES, map(str, _counts(solved))):
             published = row[quantity]
-            cell = Cell("1", problem.name, problem.n, row["method"], quantity, published, ours, judge(published, ours), note)
+            cell = Cell(
+                "1", problem.name, problem.n, row["method"], quantity, published, ours, judge(published, ours), note
+            )
             if quantity == "G" and int(published) < int(row["iterations"]):
                 cell = cell._replace(verdict="not comparable", note="fewer gradients than iterations are printed")
             yield cell

@@ -135,9 +135,10 @@ def experiments() -> Iterator[Verdict]:
     stuck = run(replace(METHOD, reference=_FromZero()), "rosenbrock")
     detail = f"on Rosenbrock's function f goes from {stuck.trace[0].f:.1f} to {stuck.result.fun:.1f}"
     yield experiment("Step 0", "the method can start from D_0 = 0", stuck.result.success, detail)
-    costs = charged(at_scale(10_000))
     for rival in list(RIVALS)[1:]:
-        yield duel(f"Beats {rival}", "fewer evaluations at n = 10,000", costs["conic"], costs[rival])
+        for scale, sizes in (("n ≤ 1,000", (100, 1000)), ("n = 10,000", (10_000,))):
+            ours, theirs = ([charged(at_scale(n))[name] for n in sizes] for name in ("conic", rival))
+            yield duel(f"Beats {rival}, {scale}", "it takes fewer evaluations", ours, theirs)
 
 
 PAPER = Paper("simple-conic", simple_conic, LEMMAS, runs, experiments)

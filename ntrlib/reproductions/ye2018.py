@@ -163,7 +163,9 @@ def experiments() -> Iterator[Verdict]:
         detail = f"the worst is off by {loose(off.max(), '.0%')} and Table 4 has {(off[15:] == 0).sum()} of 5 exact"
         yield experiment(name, "all 20 iteration counts are within 20%", off.max() <= 0.2 + 1e-9, detail)
     for name, rival in rivals(PRINTED).items():
-        ours_, theirs = (np.append(iterations(a), iterations(b)) for a, b in ((PRINTED, TABLES), (rival, rivals(TABLES)[name])))
+        ours_, theirs = (
+            np.append(iterations(a), iterations(b)) for a, b in ((PRINTED, TABLES), (rival, rivals(TABLES)[name]))
+        )
         yield duel(f"Beats {name}", "NNTR takes fewer iterations, over both readings", ours_, theirs)
     ratios = [cost_ratio(iterations(ye2018(eta)), iterations(PRINTED)) for eta in ETAS]
     detail = f"from {loose(min(ratios), '.2f')} to {loose(max(ratios), '.2f')} times the count at η = 0.2"

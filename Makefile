@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Runs are small or already parallel, and the stored outputs were made with one BLAS thread.
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: reproduce test lab lint test-browser test-install bench refresh
+
+reproduce: .venv/installed
+	@$(BIN)/ntrlib reproduce --brief
+
+test: .venv/installed
+	$(BIN)/pytest --nbval -q -n 2 --dist loadfile
+
+lab: .venv/installed
+	$(BIN)/jupyter-lab notebooks
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-browser: .venv/installed
+	$(BIN)/pytest -q -m browser tests
+
+test-install: .venv/installed
+	$(BIN)/pytest -q -m install tests
+
+bench: .venv/installed
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
+	$(BIN)/python benchmarks/timing.py
+	$(BIN)/python benchmarks/evaluations.py
+	$(BIN)/python benchmarks/papers.py
+
+refresh: .venv/installed
+	$(BIN)/python tools/refresh.py
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	touch $@

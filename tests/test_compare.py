@@ -1,0 +1,90 @@
+import csv
+import io
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+from distributed import Client
+from scipy.optimize import rosen, rosen_der
+
+from ntrlib import Problem, compare, minimize
+from ntrlib.comparison.referee import Outcome
+from ntrlib.comparison.results import Comparison
+
+METHODS, PROBLEMS = ["auto", "cui2014", "BFGS", "L-BFGS-B"], ["rosenbrock", "wood", "beale"]
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return compare(METHODS, PROBLEMS, progress=False)
+
+
+def test_the_referee_counts_what_the_solver_counts():
+    ours = minimize(rosen, [-1.2, 1], jac=rosen_der, tol=1e-6 * np.linalg.norm(rosen_der([-1.2, 1])))
+    (run,) = compare("auto", Problem("mine", rosen, [-1.2, 1], rosen_der), progress=False).runs
+    assert (run.solved, run.nfev, run.njev) == (True, ours.nfev, ours.njev)
+
+
+def test_one_budget_binds_every_solver():
+    runs = compare([*METHODS, "CG", "Nelder-Mead"], "rosenbrock", maxfev=7, progress=False).runs
+    assert {(run.solved, run.nfev) for run in runs} == {(False, 7)}
+
+
+def test_processes_and_threads_give_the_serial_results(serial):
+    for pool in ThreadPoolExecutor(2), ProcessPoolExecutor(2, get_context("spawn")):
+        with pool:
+            assert compare(METHODS, PROBLEMS, executor=pool, progress=False).runs == serial.runs
+
+
+def test_a_dask_cluster_gives_the_serial_results(serial):
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
+        assert compare(METHODS, PROBLEMS, executor=client.get_executor(), progress=False).runs == serial.runs
+
+
+def test_a_run_that_raises_is_a_failure_with_its_message():
+    broken, sound = compare("auto", [Problem("p", lambda x: 1 / 0, [1.0]), "beale"], progress=False).runs
+    assert (broken.solved, broken.message, sound.solved) == (False, "ZeroDivisionError: division by zero", True)
+
+
+def test_an_interrupt_keeps_the_finished_runs(serial):
+    def interrupt(x):
+        raise KeyboardInterrupt
+
+    cut = compare(METHODS, ["rosenbrock", Problem("p", interrupt, [1.0]), "wood"], progress=False)
+    assert cut.interrupted and cut.runs == serial.runs[:4]
+    assert "Interrupted" in cut.summary() and cut.plot()._repr_png_()
+
+
+def test_progress_is_shown(capsys):
+    compare("auto", PROBLEMS)
+    assert "/3" in capsys.readouterr().err
+
+
+def test_profile_and_ratio_by_hand():
+    costs = {("a", "p"): 10, ("b", "p"): 20, ("a", "q"): 80, ("b", "q"): 10, ("a", "r"): 5, ("b", "r"): 0}
+    runs = tuple(Outcome(*names, cost > 0, cost, 0, 0.0, "") for names, cost in costs.items())
+    comparison = Comparison(("a", "b"), ("p", "q", "r"), runs)
+    taus, shares = comparison.profile()
+    assert (list(taus), list(3 * shares["a"]), list(3 * shares["b"])) == ([1, 2, 8], [2, 2, 3], [1, 2, 2])
+    assert comparison.ratio("a", "b") == pytest.approx((2, 0.5, 8))
+
+
+def test_names_stay_text():
+    name = r"=<b>50%_of $x^$ & \y, |z|"
+    comparison = compare({"_" + name: "auto"}, Problem(name, rosen, [0.0, 0.0]), progress=False)
+    assert r"50\%\_of \$x\textasciicircum{}\$ \& \textbackslash{}y" in comparison.table("latex")
+    assert "&lt;b&gt;50%_of" in comparison.table("html") and "<b>" not in comparison.table("html")
+    assert r"\|z\|" in comparison.table("markdown")
+    assert next(csv.DictReader(io.StringIO(comparison.table("csv"))))["problem"] == "'" + name
+    figure = comparison.plot()
+    assert figure._repr_png_() and figure.axes[0].get_legend().get_texts()[0].get_text() == "_" + name
+
+
+def test_repeated_names_do_not_hide_each_other():
+    assert len(compare(["auto", "auto"], ["beale", "beale"], progress=False).runs) == 4
+
+
+def test_an_unknown_method_is_refused_before_any_run():
+    with pytest.raises(ValueError, match="did you mean 'cui2014'"):
+        compare(["cui2041"], PROBLEMS)
