@@ -3,11 +3,13 @@
 import tracemalloc
 import warnings
 from time import perf_counter
+from timeit import repeat
 
 import numpy as np
 from scipy.optimize import minimize
 
 from ntrlib import METHODS, problems
+from ntrlib.display import widgets
 from ntrlib.table import Table
 
 # method, n, peer, iterations, repeats, target
@@ -16,13 +18,16 @@ CASES = (
     ("auto", 10, "BFGS", 60, 30, "2"),
     ("ye2018", 512, "BFGS", 100, 3, "0.033"),
     ("ye2018", 2000, "trust-constr", 100, 3, "0.25"),
-    ("auto", 10**6, "L-BFGS-B", 60, 2, "0.6"),
+    ("auto", 10**6, "L-BFGS-B", 60, 3, "0.6"),
 )
 # method, (n, iterations) before and after, the growth in total time that the method's order implies
 SCALINGS = (
     ("ye2018", (300, 100), (3000, 100), 100),
     ("auto", (10**5, 60), (10**6, 60), 10),
     ("simple-conic", (10**5, 60), (10**6, 60), 10),
+    ("L-BFGS-B", (10**5, 60), (10**6, 60), 10),
+    ("ye2018", (3000, 30), (9000, 30), 9),  # these two are out of the cache at both sizes
+    ("simple-conic", (2 * 10**6, 5), (2 * 10**7, 5), 10),
     ("ye2018", (500, 100), (500, 1000), 10),
     ("auto", (10**4, 200), (10**4, 2000), 10),
     ("simple-conic", (10**4, 200), (10**4, 2000), 10),
@@ -84,6 +89,10 @@ def main() -> None:
         rows.append([name, change, implied, f"{after / before:.1f}", f"{high / low:.1f}"])
     header = ["method", "n × iterations", "implied growth in time", "time", "memory"]
     print(Table(header, rows, "Scaling").render("markdown"), end="\n\n")
+
+    panels = {key: widgets.explore(key) for key in widgets.CONTROLS} | {"comparison lab": widgets.compose()}
+    rows = [[name, f"{np.median(repeat(panel.redraw, number=1)):.2f}"] for name, panel in panels.items()]
+    print(Table(["widget", "seconds"], rows, "Redraw at the defaults").render("markdown"), end="\n\n")
 
 
 if __name__ == "__main__":

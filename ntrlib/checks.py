@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from . import problems
-from .method import Method
+from .method import PROTOCOLS, Method
 from .methods import resolve
 from .objective import Array
 from .problems import Problem
@@ -105,10 +105,8 @@ class Counterexample(NamedTuple):
     def __repr__(self) -> str:
         problem, method = self.run.problem, self.run.method
         start = f"x0 = {np.ravel(problem.x0).tolist()}" if problem.n <= 10 else f"n = {problem.n}"
-        parts = method.reference, method.model, method.step, method.radius, method.recovery
-        return (
-            f"{problem.name}, {start}, trial {self.trial}; {', '.join(map(_describe, parts))}, accept={method.accept}"
-        )
+        parts = ", ".join(_describe(getattr(method, role)) for role in PROTOCOLS)
+        return f"{problem.name}, {start}, trial {self.trial}; {parts}, accept={method.accept}"
 
 
 @dataclass(frozen=True, repr=False)

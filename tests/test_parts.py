@@ -1,7 +1,7 @@
 """References, models, radii and recoveries against values worked by hand or by the textbook formula."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -28,7 +28,7 @@ def move(old, new):
 def references(rule, values):
     points = [point(f) for f in values]
     track = rule.track(points[0])
-    return [next(track), *(track.send(move(a, b)) for a, b in zip(points, points[1:]))]
+    return [next(track), *(track.send(move(a, b)) for a, b in pairwise(points))]
 
 
 @pytest.mark.parametrize(
@@ -73,9 +73,9 @@ def learn(part, seed, steps=4, n=5):
     A = np.diag(rng.uniform(1, 10, n))
     points = [point(x @ A @ x / 2, x, A @ x) for x in rng.normal(size=(steps + 1, n))]
     model = part.start(points[0], None)
-    for a, b in zip(points, points[1:]):
+    for a, b in pairwise(points):
         model.update(move(a, b))
-    return model, [(b.x - a.x, b.g - a.g) for a, b in zip(points, points[1:])], A
+    return model, [(b.x - a.x, b.g - a.g) for a, b in pairwise(points)], A
 
 
 def bfgs(B, pairs):
