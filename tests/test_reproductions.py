@@ -49,7 +49,9 @@ def test_a_wrong_reference_formula_is_caught():
             return parts.GuMo(1 - self.eta).track(start)
 
     wrong = run(replace(METHODS["ye2018"], reference=Swapped()), "rosenbrock")
-    assert "rosenbrock, x0 = [-1.2, 1.0], trial 2" in repr(check(ye2018.PAPER.lemma("Eq. 10").claim, [wrong]))
+    first = np.argmax(wrong.trace.f < wrong.trace[0].f)  # until f moves, every average is f0
+    finding = check(ye2018.PAPER.lemma("Eq. 10").claim, [wrong])
+    assert f"rosenbrock, x0 = [-1.2, 1.0], trial {first}; Swapped()" in repr(finding)
 
 
 @pytest.mark.parametrize(
