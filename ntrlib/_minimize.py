@@ -13,7 +13,7 @@ def minimize(
     fun: Callable,
     x0: Any,
     args: Any = (),
-    method: Method | str = "auto",
+    method: Method | str | None = "auto",
     jac: Any = None,
     hess: Callable | None = None,
     hessp: Callable | None = None,
@@ -34,4 +34,6 @@ def minimize(
     After a failure, `x` is the accepted point with the lowest f.
     """
     settings = {"tol": tol, **(options or {})}
-    return resolve(method)(fun, x0, args, jac, hess, hessp, bounds, constraints, callback, **settings)
+    return resolve("auto" if method is None else method)(
+        fun, x0, args, jac, hess, hessp, bounds, constraints, callback, **settings
+    )

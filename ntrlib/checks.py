@@ -37,21 +37,23 @@ class Run(NamedTuple):
 
 
 def run(method: Method | str, problem: Problem | str, **options: Any) -> Run:
-    """Solve, by default with the fullest trace."""
+    """Solve, by default with the fullest trace and no restart, so that the trace is of the bare algorithm."""
     method, problem = resolve(method), problems.get(problem) if isinstance(problem, str) else problem
-    result = method(problem.fun, problem.x0, jac=problem.jac, hess=problem.hess, **{"trace": "model", **options})
+    result = method(
+        problem.fun, problem.x0, jac=problem.jac, hess=problem.hess, **{"trace": "model", "restarts": 0, **options}
+    )
     return Run(problem, method, result)
 
 
 def random_runs(
-    method: Method | Callable[[np.random.Generator], Method], count: int = 200, seed: int = 0, **options: Any
+    method: Method | str | Callable[[np.random.Generator], Method], count: int = 200, seed: int = 0, **options: Any
 ) -> list[Run]:
     """Runs from seeded random starts on small problems. `method` may be a function that draws its parameters."""
     rng, runs = np.random.default_rng(seed), []
     for i in range(count):
         problem = problems.get(*RANDOM_PROBLEMS[i % len(RANDOM_PROBLEMS)])
         problem = replace(problem, x0=(problem.x0 + rng.normal(size=problem.n)).round(2))
-        runs.append(run(method if isinstance(method, Method) else method(rng), problem, **options))
+        runs.append(run(method if isinstance(method, Method | str) else method(rng), problem, **options))
     return runs
 
 
@@ -80,7 +82,8 @@ class Claim:
         """The trials at which the premise held, and the margin at each. A NaN side counts as a violation."""
         trials, margins = [np.zeros(0, int)], [np.zeros(0)]
         with np.errstate(all="ignore"):
-            for inequality in self.inequalities(run) if run.trace else ():
+            found = self.inequalities(run) if run.trace else ()
+            for inequality in [found] if isinstance(found, Inequality) else found:
                 lhs, rhs, premise, scale = np.broadcast_arrays(*map(np.atleast_1d, inequality))
                 margin = (rhs - lhs) / np.maximum.reduce([abs(lhs), abs(rhs), scale])
                 margin = np.where(np.isnan(margin), np.where(lhs == rhs, 0, np.where(lhs < rhs, 1, -1)), margin)

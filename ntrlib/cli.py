@@ -69,7 +69,7 @@ def _run(arguments: argparse.Namespace) -> int:
         with suppress(ValueError, SyntaxError):
             parameters[name] = ast.literal_eval(value)
     solved = checks.run(paper.build(**parameters), problems.get(arguments.problem, arguments.n), disp=True)
-    print(f"\n{reports.on_run(solved, paper.per_run)}")
+    print("", reports.on_run(solved, paper.per_run, mark=""), sep="\n")
     return 0
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from .loop import iterate, noise
+from .loop import iterate
 from .objective import Array, Objective, Point
 from .options import Options
 from .parts import Trial
@@ -20,15 +20,21 @@ if TYPE_CHECKING:
     from .method import Method
 
 MAX_REJECTIONS = 1000  # in a row; bounds the inner loop whatever the radius rule does
+DEAD_ENDS = (Status.RADIUS_COLLAPSED, Status.STALLED)
 MAX_IDLE = 50  # steps in a row that lower neither f, beyond rounding, nor the gradient norm
 
 
 class Progress:
     """How far a solve has come, and whether it should go on."""
 
-    def __init__(self, start: Point, options: Options) -> None:
-        self.options, self.point, self.best = options, start, start
-        self.nit = self.ntrial = self.rejections = self.idle = 0
+    def __init__(self, start: Point, objective: Objective, options: Options) -> None:
+        self.objective, self.options = objective, options
+        self.nit = self.ntrial = self.attempts = 0
+        self.begin(start)
+
+    def begin(self, start: Point) -> None:
+        self.start = self.point = self.best = start
+        self.rejections = self.idle = 0
         self.least_gnorm, self.last_length = start.gnorm, 0.0
 
     def note(self, trial: Trial) -> None:
@@ -38,7 +44,7 @@ class Progress:
             return
         point = self.point = trial.point
         self.nit, self.rejections, self.last_length = self.nit + 1, 0, trial.length
-        idle = abs(trial.origin.f - point.f) <= noise(point.f) and point.gnorm >= self.least_gnorm
+        idle = abs(trial.origin.f - point.f) <= self.objective.noise(point.f) and point.gnorm >= self.least_gnorm
         self.idle = self.idle + 1 if idle else 0
         self.least_gnorm = min(self.least_gnorm, point.gnorm)
         if (point.f, point.gnorm) < (self.best.f, self.best.gnorm):
@@ -55,15 +61,29 @@ class Progress:
         if self.idle >= MAX_IDLE:
             raise Halt(Status.STALLED)
 
-    def conclude(self, status: Status, objective: Objective) -> tuple[Point, Status]:
-        """The point to return, and the status that is true of it."""
-        gtol, point = self.options.gtol, self.point
-        if status is not Status.CALLBACK and point.gnorm <= gtol:
-            resolved = objective.resolution(point) <= gtol
-            return point, Status.CONVERGED if resolved else Status.UNRESOLVED_GRADIENT
-        if status in (Status.RADIUS_COLLAPSED, Status.STALLED) and objective.contradicts(self.best):
-            status = Status.WRONG_GRADIENT
-        return self.best, status
+    def review(self, status: Status) -> Status | None:
+        """The status that is true of `best` now that the loop has stopped, or None to start afresh from there.
+
+        A dead end may be the fault of the model, of noise in f, or of the steps for finite differences.
+        """
+        objective, gtol, start = self.objective, self.options.gtol, self.start
+        small = self.point.gnorm <= gtol
+        if status is Status.CALLBACK or not (small or status in DEAD_ENDS):
+            return status
+        best, error = objective.audit(self.point if small else self.best, gtol)
+        if best.gnorm <= max(gtol, 2 * error):
+            self.best = best
+            return Status.CONVERGED if max(best.gnorm, error) <= gtol else Status.UNRESOLVED_GRADIENT
+        if objective.jac is not None:
+            objective.differences.measure_noise(best.x, best.f)
+            if objective.differences.contradicts(best.x, best.g, best.gnorm):
+                return Status.WRONG_GRADIENT
+        self.begin(best)
+        self.attempts += 1
+        gained = best.f < start.f - objective.noise(best.f) or best.gnorm < start.gnorm / 2
+        if self.attempts <= self.options.restarts and (gained or self.attempts == 1):
+            return None
+        return Status.UNRESOLVED_GRADIENT if small else status
 
 
 def _notifier(callback: Callable, objective: Objective) -> Callable[[Point, int], None]:
@@ -85,37 +105,47 @@ def _notifier(callback: Callable, objective: Objective) -> Callable[[Point, int]
     return notify
 
 
+def _descend(method: "Method", progress: Progress, trace: Trace, notify: Callable | None) -> Status:
+    objective, level = progress.objective, progress.options.trace
+    try:
+        progress.halt_if_done()
+        for trial, model in iterate(method, objective, progress.point):
+            progress.note(trial)
+            if level:
+                trace.append(record(trial, model, objective, progress.nit, level))
+            if notify and trial.moved:
+                notify(trial.point, progress.nit)
+            progress.halt_if_done()
+    except Halt as halt:
+        return halt.status
+    except RuntimeError as error:
+        if not (isinstance(error.__cause__, StopIteration) and "generator" in str(error)):
+            raise
+        raise objective.stop or ValueError("a reference or a radius stopped yielding: it must loop for ever") from None
+    return Status.RADIUS_COLLAPSED
+
+
 @np.errstate(all="ignore")  # the parts test for overflow where it matters; the user's code keeps its warnings
 def drive(
     method: "Method", objective: Objective, x0: Array, options: Options, callback: Callable | None
 ) -> OptimizeResult:
     start = objective.point(x0)  # in full, whatever the budget: a result needs its gradient
-    progress, trace = Progress(start or objective.unusable(x0), options), Trace()
+    progress, trace = Progress(start or objective.unusable(x0), objective, options), Trace()
     notify = _notifier(callback, objective) if callback else None
     objective.maxfev = math.floor(options.maxfev) if options.maxfev < math.inf else math.inf
+    status = None if start else Status.NONFINITE_START
     try:
-        if start is None:
-            raise Halt(Status.NONFINITE_START)
-        progress.halt_if_done()
-        for trial, model in iterate(method, objective, start):
-            progress.note(trial)
-            if options.trace:
-                trace.append(record(trial, model, objective, progress.nit, options.trace))
-            if notify and trial.moved:
-                notify(trial.point, progress.nit)
-            progress.halt_if_done()
-        status = Status.RADIUS_COLLAPSED
-    except Halt as halt:
+        while status is None:
+            status = progress.review(_descend(method, progress, trace, notify))
+    except Halt as halt:  # the budget ran out during the review
         status = halt.status
-    except RuntimeError as error:
-        if objective.stop is not None and error.__cause__ is objective.stop:
-            raise objective.stop from None
-        raise
 
-    point, status = progress.conclude(status, objective)
+    point, message = progress.best, MESSAGES[status]
+    if status in (*DEAD_ENDS, Status.UNRESOLVED_GRADIENT):
+        message += f" The gradient norm is {point.gnorm:.1e}; x may be as good as the precision of f allows."
     result = OptimizeResult(
         x=point.x, fun=point.f, jac=point.g,
-        success=status is Status.CONVERGED, status=status, message=MESSAGES[status],
+        success=status is Status.CONVERGED, status=status, message=message,
         nit=progress.nit, ntrial=progress.ntrial,
         nfev=objective.nfev, njev=objective.njev, nhev=objective.nhev,
     )  # fmt: skip

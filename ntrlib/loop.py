@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .objective import EPS, Objective, Point, norm
+from .objective import Objective, Point, norm
 from .parts import LocalModel, Trial
 
 if TYPE_CHECKING:
@@ -13,21 +13,16 @@ if TYPE_CHECKING:
 MAX_RADIUS = 1e100  # its square is finite
 
 
-def noise(f: float) -> float:
-    """A change in f that rounding alone can make."""
-    return 10 * EPS * abs(f)
-
-
-def agreement(reference: float, f: float, predicted: float, lowest: float) -> float:
+def agreement(reference: float, f: float, predicted: float, lowest: float, noise: float) -> float:
     """The ratio of actual to predicted reduction; -inf if either is unusable.
 
     When f cannot register the predicted reduction the ratio is noise. The model is then believed, so
-    that the gradient can still fall, provided that f stays within rounding of its `lowest` value.
+    that the gradient can still fall, provided that f stays within `noise` of its `lowest` value.
     """
     if not (0 < predicted < math.inf and f < math.inf):
         return -math.inf
     ratio = (reference - f) / predicted
-    return max(ratio, 1.0) if predicted <= noise(lowest) >= f - min(lowest, reference) else ratio
+    return max(ratio, 1.0) if predicted <= noise >= f - min(lowest, reference) else ratio
 
 
 def iterate(method: "Method", objective: Objective, point: Point) -> Iterator[tuple[Trial, LocalModel]]:
@@ -45,7 +40,7 @@ def iterate(method: "Method", objective: Objective, point: Point) -> Iterator[tu
 
         # 2. Compare the trial value with the reference.
         f = objective.value(x)
-        ratio = agreement(reference, f, predicted, lowest)
+        ratio = agreement(reference, f, predicted, lowest, objective.noise(lowest))
 
         # 3. Accept, or recover. A point without a finite gradient is outside the domain.
         new = objective.point(x) if ratio >= method.accept and ratio > 0 else None

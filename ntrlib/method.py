@@ -35,6 +35,8 @@ class Method:
 
     def __post_init__(self) -> None:
         within("accept (the least ratio)", self.accept, "[0, 1)")
+        if not isinstance(self.options, Options):
+            raise ValueError(f"a method's options must be an ntrlib.Options, not {self.options!r}")
         for role, protocol in PROTOCOLS.items():
             part = getattr(self, role)
             if isinstance(part, type):

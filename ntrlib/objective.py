@@ -7,14 +7,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.blas import dnrm2
 
+from .differences import EPS, Array, Differences
 from .status import Halt, Status
 
-Array = NDArray[Any]
-EPS = float(np.finfo(float).eps)
-DIFFERENCE_STEP = EPS ** (1 / 3)  # balances truncation and rounding in a central difference
 MEMORY = 2**18  # entries of x remembered in all, so that memory does not grow with the iterations
 
 norm: Callable[[Array], float] = dnrm2  # unlike sqrt(v @ v), it neither overflows nor underflows
@@ -51,6 +48,7 @@ class Objective:
         self.nfev = self.njev = self.nhev = 0
         self.maxfev = math.inf
         self.stop: StopIteration | None = None  # the user's, which a generator would turn into a RuntimeError
+        self.differences = Differences(self.value)
         self._visits: OrderedDict[bytes, _Visit] = OrderedDict()
         self._float_errors: Any = np.geterr()
 
@@ -92,20 +90,18 @@ class Objective:
         self.nhev += 1
         return self._vector("Hessian product", self.call(self.hessp, x.copy(), v.copy(), *self.args))
 
-    def resolution(self, point: Point) -> float:
-        """The least gradient norm that can be told from zero at this point."""
-        if self.jac is not None:
-            return 0.0
-        return EPS * abs(point.f) / (2 * DIFFERENCE_STEP * max(1.0, np.abs(point.x).min()))
+    def noise(self, f: float) -> float:
+        """A change in f that rounding alone can make."""
+        return max(10 * EPS * abs(f), 4 * self.differences.noise)
 
-    def contradicts(self, point: Point) -> bool:
-        """Whether two difference quotients along g agree with each other and not with g."""
-        if self.jac is None or point.gnorm == 0 or self.nfev + 4 > self.maxfev:
-            return False
-        h, u = DIFFERENCE_STEP * max(1.0, norm(point.x)), point.g / point.gnorm
-        a, b = ((self.value(point.x + t * u) - self.value(point.x - t * u)) / (2 * t) for t in (h, h / 3))
-        doubt = abs(a - b) + 10 * EPS * abs(point.f) / h
-        return abs(b - point.gnorm) > 0.5 * point.gnorm + 20 * doubt
+    def audit(self, point: Point, tolerance: float) -> tuple[Point, float]:
+        """The point with the best gradient that can be had there, and the error in that gradient."""
+        if self.jac is not None:
+            return point, 0.0
+        g, error = self.differences.audit(point.x, point.f, point.g, tolerance)
+        for visit in self._visits.values():
+            visit.g = None
+        return Point(point.x, point.f, g, norm(g)), error
 
     def _visit(self, x: Array) -> _Visit:
         key = x[:: self.n // 4096 + 1].tobytes()  # hashing all of a long x would cost more than an iteration
@@ -126,6 +122,8 @@ class Objective:
                 raise ValueError("with jac=True the function must return the pair (value, gradient)")
             self.njev += 1
             f, g = f[0], self._vector("gradient", f[1])
+        if isinstance(f, tuple) and len(f) == 2:
+            raise ValueError("the function returns a pair; if that is (value, gradient), pass jac=True")
         if not isinstance(f, float):
             value = np.asarray(f)
             if value.size != 1 or f is None or value.dtype.kind in "cSU":
@@ -135,20 +133,9 @@ class Objective:
 
     def _gradient(self, visit: _Visit) -> Array:
         if self.jac is None:
-            return np.array([self._difference(visit, i) for i in range(self.n)])
+            return self.differences.gradient(visit.x, visit.f)
         self.njev += 1
         return self._vector("gradient", self.call(self.jac, visit.x.copy(), *self.args))
-
-    def _difference(self, visit: _Visit, i: int) -> float:
-        """A central difference, or a one-sided one at the edge of the domain."""
-        ends = []
-        for sign in (1, -1):
-            x = visit.x.copy()
-            x[i] += sign * DIFFERENCE_STEP * max(1.0, abs(x[i]))
-            f = self.value(x)
-            ends.append((x[i], f) if f < math.inf else (visit.x[i], visit.f))
-        (right, f_right), (left, f_left) = ends
-        return (f_right - f_left) / (right - left)
 
     def _vector(self, name: str, value: Any) -> Array:
         if np.iscomplexobj(value) or value is None:

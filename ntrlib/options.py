@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from ._validate import known, within
+from ._validate import known, whole, within
 from .trace import LEVELS
 
 
@@ -16,6 +16,7 @@ class Options:
     steptol: float = math.inf  # go on past gtol until the last step is this short too (mo2006's rule)
     maxiter: float = 10_000  # accepted steps
     maxfev: float = math.inf
+    restarts: int = 3  # fresh starts from the best point, when the iteration can go no further
     trace: bool | str = False
     disp: bool = False
 
@@ -23,6 +24,7 @@ class Options:
         for name in ("gtol", "steptol", "maxiter"):
             within(name, getattr(self, name), "[0, inf]")
         within("maxfev", self.maxfev, "[1, inf]")
+        whole("restarts", self.restarts, 0)
         if self.trace not in LEVELS:
             raise ValueError(f"trace must be one of {LEVELS}, not {self.trace!r}")
 

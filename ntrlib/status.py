@@ -21,11 +21,11 @@ MESSAGES = {
     Status.CONVERGED: "The gradient norm is at most gtol.",
     Status.MAXITER: "Stopped after maxiter accepted steps.",
     Status.MAXFEV: "Stopped after maxfev values of the function.",
-    Status.RADIUS_COLLAPSED: "The trust region collapsed before the gradient norm reached gtol.",
+    Status.RADIUS_COLLAPSED: "The trust region collapsed: no step lowers f any further.",
     Status.STALLED: "Changes in f are lost in rounding and the gradient norm no longer falls.",
     Status.WRONG_GRADIENT: "The gradient disagrees with the slope of the function: check jac.",
     Status.NONFINITE_START: "The function value or the gradient is not finite (NaN or inf) at x0.",
-    Status.UNRESOLVED_GRADIENT: "Finite differences of so large an f cannot resolve gtol: pass jac.",
+    Status.UNRESOLVED_GRADIENT: "Finite differences of f cannot resolve gtol: pass jac, or raise gtol.",
     Status.CALLBACK: "`callback` raised `StopIteration`.",
 }
 

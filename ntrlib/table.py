@@ -61,7 +61,8 @@ class Table:
 
     def _html(self, lines: list[list[str]]) -> str:
         def cell(tag: str, text: str) -> str:
-            style = "text-align:left;padding:.3em .6em" + ";white-space:nowrap" * (len(text) <= 14)
+            short = len(text) <= 14 and "~" not in text  # the length of a fragile figure must not show
+            style = "text-align:left;padding:.3em .6em" + ";white-space:nowrap" * short
             return f'<{tag} style="{style}">{(typeset if self.formulas else escape)(text)}</{tag}>'
 
         def row(tag: str, texts: list[str]) -> str:

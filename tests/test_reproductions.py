@@ -31,6 +31,7 @@ def test_the_results_are_the_recorded_findings_and_each_failure_is_explained(key
     report = reproduce(key)
     assert list(record.departures(report)) == []
     assert {v.name for v in report.verdicts if v.verdict == "fails"} == set(PAPERS[key].about["why"])
+    assert {v.name for v in report.verdicts} >= set(PAPERS[key].about["own_questions"])
 
 
 def test_the_readme_shows_the_computed_scoreboard():
@@ -41,6 +42,10 @@ def test_ye_table_4_is_exact_and_the_rest_within_a_fifth():
     ours = ye2018.iterations(METHODS["ye2018-tables"])
     assert list(ours[15:]) == [33, 28, 37, 55, 81]
     assert (5 * abs(ours - ye2018.PUBLISHED) <= ye2018.PUBLISHED).all()
+
+
+def test_the_tables_reading_keeps_the_radius_that_theorem_1_needs():
+    assert check(ye2018.PAPER.lemma("Theorem 1's last step").claim, [run("ye2018-tables", "wood")]).verdict == "holds"
 
 
 def test_a_wrong_reference_formula_is_caught():

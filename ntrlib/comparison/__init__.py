@@ -14,7 +14,7 @@ from .._validate import known, whole, within
 from ..method import Method
 from ..methods import METHODS
 from ..problems import MGH, Problem, get
-from .referee import Outcome, run
+from .referee import Outcome, failure, run
 from .results import Comparison
 
 SCIPY = (
@@ -83,7 +83,7 @@ def _outcomes(jobs: Jobs, executor: Executor | None) -> Generator[Outcome, None,
             try:
                 yield future.result()
             except Exception as error:  # the job never ran: it could not be pickled, or its worker died
-                yield Outcome(*futures[future], False, 0, 0, float("nan"), f"{type(error).__name__}: {error}")
+                yield failure(futures[future], error)
     finally:
         for future in futures:
             future.cancel()

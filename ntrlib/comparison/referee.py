@@ -8,7 +8,7 @@ import numpy as np
 import scipy.optimize
 
 from ..method import Method, as_start
-from ..objective import Array, Objective, norm
+from ..objective import Array, Objective
 from ..problems import Problem
 
 GRADIENT_SCALE = (1.0, 1000.0)  # gtol is relative to ‖g0‖, clipped to this range
@@ -24,10 +24,15 @@ class Outcome(NamedTuple):
     njev: int
     fun: float  # at the solution, or else the lowest value seen
     message: str
+    raised: bool = False
 
     @property
     def cost(self) -> int:
         return self.nfev + self.njev
+
+
+def failure(names: tuple[str, str], error: Exception) -> Outcome:
+    return Outcome(*names, False, 0, 0, np.inf, f"{type(error).__name__}: {error}", raised=True)
 
 
 class _Whistle(Exception):
@@ -61,9 +66,11 @@ class _Referee:
 
     def judge(self, x: Array) -> Array:
         point = self.objective.point(x) or self.objective.unusable(x)
-        if np.isfinite(point.f) and norm(point.g) <= self.gtol >= self.objective.resolution(point):
-            self.solved, self.f = True, point.f
-            raise _Whistle("solved")
+        if point.gnorm <= self.gtol:
+            point, error = self.objective.audit(point, self.gtol)
+            if max(point.gnorm, error) <= self.gtol:
+                self.solved, self.f = True, point.f
+                raise _Whistle("solved")
         return point.g.copy()
 
 
@@ -87,5 +94,5 @@ def run(
     except _Whistle as whistle:
         message = str(whistle)
     except Exception as error:
-        message = f"{type(error).__name__}: {error}"
+        return failure(names, error)._replace(nfev=referee.nfev, njev=referee.njev)
     return Outcome(*names, referee.solved, referee.nfev, referee.njev, float(referee.f), message)

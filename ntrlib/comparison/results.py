@@ -79,9 +79,13 @@ class Comparison:
         for method, costs in zip(self.methods, self.costs().T):
             mean, low, high = self.ratio(method, baseline)
             solved = f"{np.isfinite(costs).sum()} of {(~np.isnan(costs)).sum()}"
-            rows.append([method, solved, f"{mean:.2f}", f"{low:.2f} to {high:.2f}"])
+            rows.append(
+                [method, solved, f"{mean:.2f}".replace("nan", "–"), f"{low:.2f} to {high:.2f}" if low < high else "–"]
+            )
         header = ["method", "solved", f"cost against {baseline}", "95% interval"]
         title = "Interrupted: finished runs only" if self.interrupted else ""
+        if raised := sum(run.raised for run in self.runs):
+            title = f"{raised} of the runs raised an error: see table(). {title}".strip()
         return Table(header, rows, title, loose=True).render(format)
 
     def __repr__(self) -> str:

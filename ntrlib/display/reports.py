@@ -40,7 +40,8 @@ def _tallies(report: Report) -> dict[str, list[str]]:
     """For each reading, its cells of each kind. A fragile cell's verdict may vary, so it is counted apart."""
 
     def tally(cells: list[Cell], kind: str) -> str:
-        return str(sum(kind == ("fragile" if cell.fragile else cell.verdict) for cell in cells))
+        kinds = ["fragile" if cell.fragile and cell.verdict != "not comparable" else cell.verdict for cell in cells]
+        return str(kinds.count(kind))
 
     groups = {key: [cell for cell in report.cells if cell.method == key] for key in PAPERS[report.key].readings}
     groups = groups or {label(report.key): report.cells}
@@ -50,7 +51,7 @@ def _tallies(report: Report) -> dict[str, list[str]]:
 def scoreboard(reports: Iterable[Report]) -> Table:
     rows = []
     for report in reports:
-        verdicts = [each.verdict for each in report.verdicts]
+        verdicts = [each.verdict for each in PAPERS[report.key].claimed(report.verdicts)]
         totals = [
             *map(verdicts.count, ("holds", "fails", "not exercised")),
             len(PAPERS[report.key].about["errata"]),
@@ -61,7 +62,8 @@ def scoreboard(reports: Iterable[Report]) -> Table:
 
 
 def verdict_box(report: Report) -> Html:
-    why = PAPERS[report.key].about.get("why", {})
+    paper = PAPERS[report.key]
+    why, claimed = paper.about["why"], paper.claimed(report.verdicts)
     tables = [
         f"{escape(name)}: " + ", ".join(f"{count} {verdict}" for count, verdict in zip(tallies, KINDS))
         for name, tallies in _tallies(report).items()
@@ -73,11 +75,14 @@ def verdict_box(report: Report) -> Html:
         ("Has finite evidence", ["evidence"]),
         ("Confirmed by experiment", ["experiment"]),
     ):
-        names = [typeset(v.name) for v in report.verdicts if v.verdict == "holds" and v.kind in kinds]
+        names = [typeset(v.name) for v in claimed if v.verdict == "holds" and v.kind in kinds]
         body += f"<p><b>{heading}:</b> {'; '.join(names)}.</p>\n" if names else ""
     for heading, verdict in (("Does not come out", "fails"), ("No run can test", "not exercised")):
-        found = [v for v in report.verdicts if v.verdict == verdict]
+        found = [v for v in claimed if v.verdict == verdict]
         body += _bullets(heading, (f"<b>{typeset(v.name)}.</b> {typeset(why.get(v.name, v.detail))}" for v in found))
+    own = [v for v in report.verdicts if v not in claimed]
+    answers = (f"<b>{typeset(v.name)}:</b> {v.verdict}. {typeset(why.get(v.name, ''))}" for v in own)
+    body += _bullets("Our own questions, which the paper does not raise", answers)
     style = "border:1px solid #888; border-left:6px solid #0072b2; padding:0.6em 1em; max-width:60em"
     return Html("Verdict box", f'<div style="{style}">\n{body}<p><i>{LEGEND}</i></p>\n</div>')
 
@@ -92,14 +97,14 @@ def claims(report: Report, *names: str) -> Table:
     return Table(["claim", "what is checked", "verdict", "measured"], rows, formulas=True)
 
 
-def on_run(run: Run, held_to: Iterable[Claim]) -> Table:
-    """The claims' verdicts on a single run."""
+def on_run(run: Run, held_to: Iterable[Claim], mark: str = "~") -> Table:
+    """The claims' verdicts on a single run. `mark` flags the number of a trial as fragile."""
     findings = [check(claim, [run]) for claim in held_to]
     rows = [
         [
             f.claim.name,
             f.claim.statement,
-            f.verdict + (f", first at trial ~{f.counterexample.trial}" if f.counterexample else ""),
+            f.verdict + (f", first at trial {mark}{f.counterexample.trial}" if f.counterexample else ""),
         ]
         for f in findings
     ]

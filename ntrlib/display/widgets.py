@@ -106,7 +106,7 @@ def paper_view(key: str, problem: str, n: int, **parameters: Any) -> View:
     solved = run(paper.build(**parameters), problems.get(problem, n), maxiter=MAX_STEPS)
     r = solved.result
     counts = f"{r.nit} steps, {r.ntrial} trials, {r.nfev} values of f and {r.njev} gradients; f = {r.fun:.3g}."
-    verdicts = reports.on_run(solved, paper.per_run).render("html").replace("~", "")
+    verdicts = reports.on_run(solved, paper.per_run, mark="").render("html")
     return plots.history(solved), f"<p><b>{counts}</b> {r.message}</p>{verdicts}"
 
 

@@ -31,10 +31,7 @@ def _powers(shrink: float, base: Callable[[], float]) -> Rule:
 
 @dataclass(frozen=True)
 class Cui:
-    """Δ = μ ‖g‖ s's / s'B̂s, with μ steered by a smoothed ratio (cui2014, eqs. 11, 18 and 53).
-
-    Eq. 18 has no case for a smoothed ratio below η0; μ is kept there.
-    """
+    """Δ = μ ‖g‖ s's / s'B̂s, with μ steered by a smoothed ratio (cui2014, eqs. 11, 18 and 53)."""
 
     mu0: float = 1.0
     high: float = 0.7  # η1

@@ -8,7 +8,7 @@ from scipy.linalg.blas import dsymv, dsyr, dsyr2
 
 from .._validate import known
 from ..objective import EPS, Array, Objective, Point, norm
-from .secant import SecantModel, length_scale
+from .secant import RELAXATION, SecantModel, length_scale
 
 MAX_SELF_SCALING = 100.0
 
@@ -93,6 +93,12 @@ class _BFGS(SecantModel):
             return ratio
         return min(max(ratio, 1.0), MAX_SELF_SCALING) if self.part.self_scaling else 1.0
 
+    def _rescale(self, factor: float) -> None:
+        if factor != 1:
+            self.H *= factor
+            if self.B is not None:
+                self.B /= factor
+
     def absorb(self, s: Array, y: Array) -> None:
         sy = s @ y
         if self.part.safeguard == "sign" and sy < 0:
@@ -106,12 +112,11 @@ class _BFGS(SecantModel):
         tau = self._scaling(sy / yHy)
         u = (0.5 + 0.5 * tau * yHy / sy) * s - (Hy if tau == 1 else tau * Hy)
         if not (sy > EPS * s_norm * y_norm and math.isfinite((norm(u) * s_norm + y_norm * y_norm) / sy)):
+            if self.part.self_scaling and self.H[0, 0] < 1e100:
+                self._rescale(RELAXATION)
             return
         self.updated = True
-        if tau != 1:
-            self.H *= tau
-            if self.B is not None:
-                self.B /= tau
+        self._rescale(tau)
         dsyr2(1 / sy, u, s, a=self.H, overwrite_a=True)
         if self.B is not None:
             Bs = self.dot(s)

@@ -51,13 +51,15 @@ class HessianModel(LocalModel):
             B = LinearOperator((n, n), lambda v: self.objective.hessian_product(point.x, v), dtype=float)
         else:
             B = self.objective.hessian(point.x)
+        if np.iscomplexobj(B):
+            raise ValueError("the Hessian must be real")
         self.dense = not (issparse(B) or isinstance(B, LinearOperator))
         if self.dense:
             B = np.array(B, dtype=float, ndmin=2)
         if B.shape != (n, n):
             raise ValueError(f"the Hessian has shape {B.shape} but x has {n} entries")
         if self.densify and not self.dense:
-            B, self.dense = np.array([B @ e for e in np.eye(n)]), True
+            B, self.dense = np.array([np.ravel(B @ e) for e in np.eye(n)]), True
         self.B = _finite(0.5 * (B + B.T)) if self.dense else B
 
     def update(self, trial: Trial) -> None:
@@ -65,7 +67,7 @@ class HessianModel(LocalModel):
             self._move(trial.point)
 
     def dot(self, v: Array) -> Array:
-        return _finite(self.B @ v)
+        return _finite(np.ravel(self.B @ v))
 
     def matrix(self) -> Array:
         return self.B if self.dense else super().matrix()

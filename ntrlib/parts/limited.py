@@ -8,7 +8,7 @@ from scipy.linalg.blas import daxpy, ddot
 
 from .._validate import whole, within
 from ..objective import EPS, Array, Objective, Point
-from .secant import SecantModel, length_scale
+from .secant import RELAXATION, SecantModel, length_scale
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,9 @@ class _LimitedMemory(SecantModel):
         if sy > EPS * math.sqrt(ddot(s, s) * yy) > 0:
             self.pairs.append((s, y, sy))
             self.scale, self.terms = yy / sy, []
+        elif self.scale > 1e-100:
+            self.pairs = deque(((s, y / RELAXATION, sy / RELAXATION) for s, y, sy in self.pairs), self.pairs.maxlen)
+            self.scale, self.terms = self.scale / RELAXATION, []
 
     def solve(self, v: Array) -> Array:
         q, weights = v.copy(), []

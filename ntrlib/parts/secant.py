@@ -6,6 +6,7 @@ from typing import Protocol
 from ..objective import EPS, Array, Objective, Point, norm
 from .protocols import LocalModel, Trial
 
+RELAXATION = 4.0  # B is divided by this after a step that shows no curvature, so that the steps can grow
 MAX_CORRECTION = 3.0  # the factor by which function values may change a secant curvature
 
 

@@ -6,7 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from ..checks import Claim, Inequality, Run, random_runs
+from .. import problems
+from ..checks import Claim, Inequality, Run, random_runs, run
 from ..comparison import Comparison, compare
 from ..method import Method
 from ..methods import METHODS
@@ -21,6 +22,7 @@ from .paper import Lemma, Paper, Verdict, charged, duel, experiment, loose
 METHOD = METHODS["amini2014"]
 RIVALS = {name: f"amini2014-{name}" for name in ("standard", "window", "average", "zhang", "shi-guo")}
 FIRST_RADII = (1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
+STARTS = 100
 MEMORIES = (1, 2, 5, 10, 20)
 
 
@@ -87,10 +89,10 @@ LEMMAS = (
     Lemma(Claim("Bounds on C_k", "f_k ≤ C_k ≤ the mean of all values", _average_bounds), _inflated, average_runs),
     Lemma(Claim("Bounds on R_k", "f_k ≤ R_k ≤ f_l(k)", _blend_bounds), _inflated),
     Lemma(Claim("Window maximum", "f_l(k) does not rise", _window_falls), _inflated),
-    Lemma(Claim("Inner loop", "a success follows every rejection", common.inner_loop_ends), _stubborn),
+    Lemma(Claim("Inner loop", common.INNER_LOOP, common.inner_loop_ends), _stubborn),
     Lemma(Claim("Global convergence", "‖g_k‖ falls to 1e-6", common.gradient_falls(1e-6)), _stubborn, kind="evidence"),
     Lemma(
-        Claim("Superlinear convergence", "the last steps each cut the error tenfold", common.superlinear),
+        Claim("Superlinear convergence", "the last three steps cut the error tenfold on average", common.superlinear),
         _linear,
         cache(lambda: common.local_runs(METHOD)),
         "evidence",
@@ -144,6 +146,13 @@ def in_valleys(exact: bool) -> Comparison:
     return compare(methods, valleys, gtol=1e-9, hessians=exact, progress=False)
 
 
+def global_minima(key: str) -> int:
+    """How many seeded starts end at f = 0, on two problems that have other local minima."""
+    rng, cases = np.random.default_rng(0), (problems.get("freudenstein-roth"), problems.get("broyden-tridiagonal", 5))
+    starts = [replace(case, x0=rng.uniform(-3, 3, case.n)) for case in cases for _ in range(STARTS)]
+    return sum(run(key, start, trace=False).result.fun < 1e-8 for start in starts)
+
+
 def weights(run: Run) -> Array:
     """η_k, recovered from the trace at the trials where f_l(k) is clear of f_k."""
     t = run.trace
@@ -186,6 +195,12 @@ def experiments() -> Iterator[Verdict]:
         ("Hybrid beats standard", "hybrid", "standard"),
     ):
         yield duel(name, "fewer evaluations on the MGH set", costs[ours], costs[rival])
+    both, standard = np.append(costs["window"], costs["average"]), np.tile(costs["standard"], 2)
+    yield duel("Nonmonotone beats standard", "ratios (6) and (8) beat (3) on the MGH set", both, standard)
+    window_finds, standard_finds = (global_minima(RIVALS[name]) for name in ("window", "standard"))
+    detail = f"{loose(window_finds)} against {loose(standard_finds)} of {2 * STARTS} random starts"
+    statement = "ratio (6) reaches it from 10% more starts than (3)"
+    yield experiment("Global optimum", statement, window_finds >= 1.1 * standard_finds, detail)
     yield from map(_weakens, ("averaged", "gradient"))
 
 

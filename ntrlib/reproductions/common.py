@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import problems
 from ..checks import Inequality, Run, run
+from ..driver import MAX_REJECTIONS
 from ..method import Method
 from ..objective import Array
 from ..status import Status
@@ -16,6 +17,7 @@ REGULAR = (
     ("rosenbrock", 2), ("beale", 2), ("helical-valley", 3), ("wood", 4), ("broyden-tridiagonal", 4),
     ("broyden-banded", 4), ("discrete-integral-equation", 4), ("discrete-boundary-value", 4),
 )  # fmt: skip
+INNER_LOOP = "while ‖g‖ ≥ 1e-4 max(1, |f|), a success comes within 1,000 trials"
 FAST = 0.1  # the mean error ratio of the last steps that counts as evidence of superlinear convergence
 
 
@@ -71,7 +73,7 @@ def inner_loop_ends(run: Run) -> Iterator[Inequality]:
     successes = np.append(np.flatnonzero(~rejected), np.inf)
     wait = successes[np.searchsorted(successes, np.arange(len(t)))] - np.arange(len(t))
     cut_short = np.isinf(wait) & (run.result.status == Status.MAXFEV)
-    yield Inequality(wait, len(t), rejected & ~cut_short & (t.gnorm >= 1e-4 * np.maximum(1, abs(t.f))))
+    yield Inequality(wait, MAX_REJECTIONS, rejected & ~cut_short & (t.gnorm >= 1e-4 * np.maximum(1, abs(t.f))))
 
 
 def gradient_falls(tolerance: float) -> Callable[[Run], Iterator[Inequality]]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..checks import Inequality, Run
-from ..loop import noise
 from ..objective import Array, Objective, Point, norm
 from ..parts import LocalModel, Trial
 from ..trace import Record
@@ -88,7 +87,7 @@ def error_constant(run: Run) -> Array:
 def short(run: Run) -> Array:
     """The trials that are short enough for a local bound, and long enough for f to register."""
     t = run.trace
-    return (t.step_norm <= 0.1) & (t.predicted > 1e4 * np.vectorize(noise)(t.f)) & np.isfinite(t.f_trial)
+    return (t.step_norm <= 0.1) & (t.predicted > 1e-10 * abs(t.f)) & np.isfinite(t.f_trial)
 
 
 def model_error(run: Run) -> Iterator[Inequality]:

@@ -120,7 +120,7 @@ LEMMAS = (
     Lemma(
         Claim(
             "Interpolation",
-            "the updated model has the last iterate's f and g",
+            "before α is shortened, the model has the last iterate's f and g",
             partial(conic.interpolation, whole_gradient=True),
             conic.INTERPOLATION_ALLOWANCE,
         ),
@@ -140,12 +140,12 @@ LEMMAS = (
         Claim("Lemma 7", "|actual − pred| ≤ M‖s‖²", conic.model_error),
         controls.tampered(_sound, f_trial=lambda f: f + 0.1),
     ),
-    Lemma(Claim("Lemma 8", "the inner loop ends", common.inner_loop_ends), _stubborn),
+    Lemma(Claim("Lemma 8", common.INNER_LOOP, common.inner_loop_ends), _stubborn),
     Lemma(Claim("Lemma 9", "f_k ≤ f_0 less the sum (28)", _lemma9), _inflated),
     Lemma(replace(IN_LEVEL_SET, name="Lemma 10"), _inflated),
     Lemma(Claim("Theorem 11", "‖g_k‖ falls to 1e-4", common.gradient_falls(1e-4)), _stubborn, kind="evidence"),
     Lemma(
-        Claim("Theorem 12", "the last steps each cut the error tenfold", common.superlinear),
+        Claim("Theorem 12", "the last three steps cut the error tenfold on average", common.superlinear),
         controls.linear(METHOD),
         cache(lambda: common.local_runs(METHOD)),
         "evidence",

@@ -91,6 +91,11 @@ class Paper:
         """The citation, the assumptions and the errata."""
         return tomllib.loads((DATA / "papers" / self.key / "paper.toml").read_text(encoding="utf-8"))
 
+    def claimed(self, verdicts: Iterable[Verdict]) -> list[Verdict]:
+        """The verdicts on what the paper itself states. The others answer questions of our own."""
+        own = self.about["own_questions"]
+        return [verdict for verdict in verdicts if verdict.name not in own]
+
     @property
     def per_run(self) -> list[Claim]:
         """The claims that a single run on any problem can be held to."""

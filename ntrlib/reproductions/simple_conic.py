@@ -91,7 +91,9 @@ def _interpolation(name: str, statement: str, whole_gradient: bool) -> Lemma:
 
 
 LEMMAS = (
-    _interpolation("Eq. 6, along the step", "the model has the last iterate's value and slope", False),
+    _interpolation(
+        "Eq. 6, along the step", "before b is shortened, the model has the last iterate's value and slope", False
+    ),
     _interpolation("Eq. 6, in full", "the model has the last iterate's whole gradient", True),
     Lemma(
         Claim("Bounds on γ", "ε ≤ γ ≤ 1/ε", _gamma_bounds),
@@ -102,7 +104,7 @@ LEMMAS = (
         controls.broken(METHOD, step=controls.Timid()),
     ),
     Lemma(Claim("Lemma 2", "f_{k+1} ≤ D_{k+1} ≤ D_k and f_k ≤ f_0", _lemma2), _inflated),
-    Lemma(Claim("Lemma 3", "the inner loop ends", common.inner_loop_ends), _stubborn),
+    Lemma(Claim("Lemma 3", common.INNER_LOOP, common.inner_loop_ends), _stubborn),
     Lemma(
         Claim("Lemma 4", "|actual − pred| ≤ M‖d‖²", conic.model_error),
         controls.tampered(_sound, f_trial=lambda f: f + 0.1),

@@ -120,7 +120,7 @@ LEMMAS = (
     Lemma(Claim("Eq. 10", "D_k = η D_{k-1} + (1 − η) f_k", _definition), _frozen),
     Lemma(Claim("Lemma 1", "f_{k+1} ≤ D_{k+1} ≤ D_k", common.between), _inflated),
     Lemma(replace(IN_LEVEL_SET, name="Lemma 2"), _inflated),
-    Lemma(Claim("Lemma 3", "a success follows every rejection", common.inner_loop_ends), _stubborn),
+    Lemma(Claim("Lemma 3", common.INNER_LOOP, common.inner_loop_ends), _stubborn),
     Lemma(Claim("Eq. 11, τ = 1/2", f"pred ≥ {_BOUND}", _fixed_tau), _timid),
     Lemma(Claim("Eq. 11, τ(κ)", "the same with τ = √κ/(1 + κ), κ = cond(B)", _varying_tau), _timid),
     Lemma(Claim("Eq. 17", f"f_{{k+1}} ≤ D_k − μ{_BOUND}", _eq17), _timid),
@@ -129,7 +129,7 @@ LEMMAS = (
     Lemma(Claim("Theorem 1's last step", "Δ_{k+1} ≥ Δ_k after a success", _radius_kept), controls.broken(PRINTED)),
     Lemma(Claim("Theorem 1", "‖g_k‖ falls to 1e-6", common.gradient_falls(1e-6)), _stubborn, kind="evidence"),
     Lemma(
-        Claim("Theorem 2", "the last steps each cut the error tenfold", common.superlinear),
+        Claim("Theorem 2", "the last three steps cut the error tenfold on average", common.superlinear),
         controls.linear(PRINTED),
         cache(lambda: common.local_runs(PRINTED)),
         "evidence",
@@ -167,9 +167,15 @@ def experiments() -> Iterator[Verdict]:
             np.append(iterations(a), iterations(b)) for a, b in ((PRINTED, TABLES), (rival, rivals(TABLES)[name]))
         )
         yield duel(f"Beats {name}", "NNTR takes fewer iterations, over both readings", ours_, theirs)
-    ratios = [cost_ratio(iterations(ye2018(eta)), iterations(PRINTED)) for eta in ETAS]
+    ratios = [
+        cost_ratio(iterations(ye2018(eta, success=rule)), iterations(ye2018(success=rule)))
+        for eta in ETAS
+        for rule in ("step", "radius")
+    ]
     detail = f"from {loose(min(ratios), '.2f')} to {loose(max(ratios), '.2f')} times the count at η = 0.2"
-    yield experiment("Effect of η", "some η in [0, 0.95] saves 5% of the iterations", min(ratios) <= 0.95, detail)
+    yield experiment(
+        "Effect of η", "some η in [0, 0.95] saves 5% of the iterations, in either reading", min(ratios) <= 0.95, detail
+    )
 
 
 PAPER = Paper("ye2018", ye2018, LEMMAS, runs, experiments, cells, readings=("ye2018", "ye2018-tables"))
