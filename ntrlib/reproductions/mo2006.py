@@ -15,7 +15,7 @@ from ..methods.mo2006 import mo2006
 from ..objective import Array
 from ..parts import ExactHessian, MoreSorensen
 from . import common, controls
-from .cells import Cell, Shake, close, judge
+from .cells import Cell, Shake, close, judge, shakes, unshaken
 from .paper import Lemma, Paper, Verdict, duel, experiment, loose, read_csv
 
 METHOD, TRACLS = METHODS["mo2006"], METHODS["mo2006-tracls"]
@@ -33,9 +33,14 @@ def _counts(run: Run) -> tuple[int, ...]:
 
 
 @cache
-def counts(method: Method) -> Array:
+def counts(method: Method, shake: Shake = unshaken) -> Array:
     """I, F, G and S for the 25 rows."""
-    return np.array([_counts(run(method, problem, trace=True)) for problem in PROBLEMS])
+    return np.array([_counts(run(method, shake(problem), trace=True)) for problem in PROBLEMS])
+
+
+def typical(method: Method) -> Array:
+    """The median counts over last-bit perturbations. One run on a rank-1 row can cost a hundred times another."""
+    return np.median([counts(method, shake) for shake in shakes(9)], axis=0)
 
 
 def rows_matched(method: Method) -> int:
@@ -189,7 +194,7 @@ def experiments() -> Iterator[Verdict]:
     nearer, same, farther = against_window()
     detail = f"nearer at {loose(nearer)} iterates, the same at {loose(same)} and farther at {loose(farther)}"
     yield experiment("Nearer reference", "f^r stays nearer to f_k than the window maximum", nearer > farther, detail)
-    ours, theirs = counts(METHOD), counts(TRACLS)
+    ours, theirs = typical(METHOD), typical(TRACLS)
     yield duel("Beats TRACLS in I", "Algorithm 2.1 takes fewer iterations", ours[:, 0], theirs[:, 0])
     yield duel("Beats TRACLS in F + G", "it takes fewer evaluations", ours[:, 1:3].sum(1), theirs[:, 1:3].sum(1))
 

@@ -111,7 +111,7 @@ class Paper:
         claim = lemma.claim
         found = check(claim, self.runs_for(lemma))
         detail = f"{loose(found.violations, ',')} of " if found.violations else ""
-        margin = loose(found.margin + 0, ".2g").replace("-", "−")  # + 0 turns -0 into 0
+        margin = f"~(−{-found.margin:.2g})" if found.margin < 0 else loose(abs(found.margin), ".2g")
         detail += f"{loose(found.instances, ',')} instances; tightest margin {margin}"
         return Verdict(claim.name, claim.statement, found.verdict, detail, lemma.kind, str(found.counterexample or ""))
 

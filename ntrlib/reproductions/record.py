@@ -1,15 +1,17 @@
 """The recorded findings: what each reproduction gave when it was last reviewed.
 
-Nothing shown as our result is read from them. They supply the fragile marks, and they reveal a departure.
+No table cell or verdict is read from them. They supply the fragile marks and ranges, and reveal a departure.
 """
 
 from collections.abc import Iterator
+from math import inf
 
 from ..table import Table
 from .cells import Cell, shakes, unshaken
 from .paper import DATA, Paper, Report, assess, read_csv
 
-SHAKES = 60
+SHAKES = 300
+ERRATIC = 1.5  # a count that spans this factor is at the rounding floor, where it has no upper limit
 
 
 def departures(report: Report) -> Iterator[str]:
@@ -43,16 +45,20 @@ def agrees(cell: Cell, row: dict[str, str]) -> bool:
         return True  # not a count: it has no digits to hold
     low, high = int(row["low"]), int(row["high"])
     slack = max(2, high - low)
-    return cell.ours.isdigit() and low - slack <= int(cell.ours) <= high + slack
+    return cell.ours.isdigit() and low - slack <= int(cell.ours) <= (inf if high >= ERRATIC * low else high + slack)
 
 
 def record(paper: Paper) -> None:
     """Rewrite the recorded findings, with the range of each cell under last-bit perturbations."""
     folder, rows = DATA / "papers" / paper.key, []
-    for cell, *shaken in zip(*(paper.cells(shake) for shake in [unshaken, *shakes(SHAKES)])):
-        seen = {each.ours for each in [cell, *shaken]}
+    versions = list(zip(*(paper.cells(shake) for shake in [unshaken, *shakes(SHAKES)])))
+    spans = {cell: {cell.ours, *(other.ours for other in others)} for cell, *others in versions}
+    # Once one count of a run moves, the run has taken another path, and none of its figures is safe.
+    unsteady = {cell[:4] for cell, seen in spans.items() if len(seen) > 1 and cell.ours.isdigit()}
+    for cell, seen in spans.items():
         span = [min(seen, key=int), max(seen, key=int)] if all(map(str.isdigit, seen)) else ["", ""]
-        rows.append([*cell[:8], "yes" if len(seen) > 1 else "no", *span])
+        fragile = len(seen) > 1 or (cell.ours and cell[:4] in unsteady)
+        rows.append([*cell[:8], "yes" if fragile else "no", *span])
     if rows:
         table = Table([*Cell._fields[:8], "fragile", "low", "high"], rows)
         (folder / "recorded-cells.csv").write_text(table.render("csv"), encoding="utf-8")
