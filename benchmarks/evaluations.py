@@ -3,13 +3,15 @@
 import logging
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import fides
 import numpy as np
 from cutest import tuning_set
 from scipy.optimize import OptimizeResult
+from scipy.special import expit
 
-from ntrlib import METHODS, compare, parts, problems
+from ntrlib import METHODS, Problem, compare, parts, problems
 from ntrlib.methods.auto import DENSE, LIMITED
 
 AUTO = METHODS["auto"]
@@ -42,6 +44,22 @@ def fides_bfgs(fun, x0, jac, maxiter, **ignored):
     return OptimizeResult(x=optimizer.minimize(x0)[1])
 
 
+def logistic(seed: int) -> Problem:
+    """A regression on 2,000 points whose 10 features range in scale from 1 to 10,000."""
+    rng, scales = np.random.default_rng(seed), np.logspace(0, 4, 10)
+    X = rng.normal(size=(2000, 10)) * scales
+    y = rng.uniform(size=2000) < expit(X @ (rng.normal(size=10) / scales))
+    return Problem(f"logistic {seed}", partial(_loss, X, y), np.zeros(10), jac=partial(_slope, X, y))
+
+
+def _loss(X, y, w):
+    return np.logaddexp(0, X @ w).sum() - y @ (X @ w)
+
+
+def _slope(X, y, w):
+    return X.T @ (expit(X @ w) - y)
+
+
 def main() -> None:
     cutest = tuning_set()
     far = [
@@ -56,6 +74,7 @@ def main() -> None:
             (f"Scalable problems, n = {n}", ["L-BFGS-B", "auto"], [problems.get(p, n) for p in SCALABLE], False)
             for n in (100, 500, 10_000)
         ),
+        ("Unscaled logistic regression", ["BFGS", "L-BFGS-B", "auto"], [logistic(i) for i in range(10)], False),
     ]
     with ProcessPoolExecutor() as pool:
         for title, methods, cases, hessians in studies:
