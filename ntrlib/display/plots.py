@@ -99,11 +99,9 @@ def path(title: str, run: Run, symbol: str) -> Picture:
     xs, ys = np.linspace(low, high, 90).T
     heights = np.array([[run.problem.fun(np.array([x, y])) for x in xs] for y in ys])
     plane.contour(xs, ys, np.log(heights - heights.min() + 0.1), 12, colors="0.8", linewidths=0.6, linestyles="-")
-    for i, record in enumerate(t):
+    for i, (centre, radius) in enumerate(zip(t.x, t.radius)):
         label = "trust region" if i == 0 else None
-        plane.add_patch(
-            Circle(t.x[i], record.radius, fill=False, color=COLOURS[2], alpha=0.35, linewidth=0.7, label=label)
-        )
+        plane.add_patch(Circle(centre, radius, fill=False, color=COLOURS[2], alpha=0.35, linewidth=0.7, label=label))
     plane.plot(*points.T, "o-", color=COLOURS[0], markersize=3, linewidth=1, label="iterates")
     plane.plot(*(t.x + t.step)[t.outcome != "accepted"].T, "x", color=COLOURS[1], label="rejected trials")
     plane.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x₁", ylabel="x₂", aspect="equal")

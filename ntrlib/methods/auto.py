@@ -21,6 +21,7 @@ from ..parts.hessian import HessianModel
 LARGEST_DENSE = 500  # beyond this a dense update takes longer than most gradients
 DENSE = BFGS(safeguard="sign", initial="scaled", self_scaling=True, use_values=True)
 LIMITED = LimitedMemory(use_values=True)
+EXACT, TRUNCATED = MoreSorensen(), Steihaug()
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,9 @@ class AutoStep:
 
     def solve(self, model: LocalModel, radius: float) -> tuple[Array, float]:
         if isinstance(model, HessianModel):
-            return (MoreSorensen() if model.dense else Steihaug()).solve(model, radius)
+            return (EXACT if model.dense else TRUNCATED).solve(model, radius)
         if model.newton() is None:
-            return Steihaug().solve(model, radius)
+            return TRUNCATED.solve(model, radius)
         return (Dogleg() if model.point.x.size <= LARGEST_DENSE else ScaledNewton()).solve(model, radius)
 
 

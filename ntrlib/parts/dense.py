@@ -8,7 +8,7 @@ from scipy.linalg.blas import dsymv, dsyr, dsyr2
 
 from .._validate import known
 from ..objective import EPS, Array, Objective, Point, norm
-from .secant import RELAXATION, SecantModel, length_scale
+from .secant import RELAXATION, SecantModel, first_curvature
 
 MAX_SELF_SCALING = 100.0
 
@@ -21,7 +21,7 @@ def _scaled_identity(n: int, scale: float) -> Array:
 
 def _first_scale(initial: str, point: Point) -> float:
     if initial == "scaled":
-        return point.gnorm / length_scale(point) or 1.0
+        return first_curvature(point)
     # The papers' |f0| I is singular at f0 = 0, and useless next to it; I stands in there.
     return abs(point.f) if initial == "abs-f" and abs(point.f) > EPS * point.gnorm else 1.0
 

@@ -8,7 +8,7 @@ from scipy.linalg.blas import daxpy, ddot
 
 from .._validate import whole, within
 from ..objective import EPS, Array, Objective, Point
-from .secant import RELAXATION, SecantModel, length_scale
+from .secant import RELAXATION, SecantModel, first_curvature
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class _LimitedMemory(SecantModel):
     def __init__(self, point: Point, part: LimitedMemory) -> None:
         super().__init__(point, part.use_values)
         self.pairs: deque[tuple[Array, Array, float]] = deque(maxlen=int(part.memory))
-        self.scale = point.gnorm / length_scale(point) or 1.0
+        self.scale = first_curvature(point)
         self.terms: list[tuple[Array, float]] = []  # B = scale I + Σ uu' / c, unrolled on demand
 
     def absorb(self, s: Array, y: Array) -> None:

@@ -15,6 +15,11 @@ def length_scale(point: Point) -> float:
     return max(1.0, norm(point.x))
 
 
+def first_curvature(point: Point) -> float:
+    """The multiple of I whose Newton step has the length `length_scale`."""
+    return point.gnorm / length_scale(point) or 1.0
+
+
 def _cubic_correction(old: Point, new: Point, s: Array, sy: float) -> float:
     """The curvature at x⁺ of the cubic through f and g's at both ends of s, over the mean curvature s'y."""
     excess = 6 * (old.f - new.f) + 3 * sy + 6 * (old.g @ s)

@@ -17,6 +17,7 @@ from ..parts import Classical, ExactHessian, MoreSorensen, WindowMax, ZhangHager
 from ..problems import Problem
 from ..problems.problem import Residuals, SumOfSquares
 from . import common, controls
+from .common import window
 from .paper import Lemma, Paper, Verdict, charged, duel, experiment, loose
 
 METHOD = METHODS["amini2014"]
@@ -46,11 +47,6 @@ def window_runs() -> list[Run]:
     return random_runs(lambda rng: replace(STANDARD, reference=WindowMax(int(rng.integers(0, 21)))), 100)
 
 
-def window(run: Run) -> Array:
-    """f_l(k) at each trial."""
-    return common.window_maxima(run, getattr(run.method.reference, "memory", 10))[common.iterate_index(run)]
-
-
 def _ratio(run: Run) -> Iterator[Inequality]:
     t = run.trace
     resolved = np.isfinite(t.f_trial) & (t.predicted > 1e-12 * abs(t.f))
@@ -67,7 +63,8 @@ def _blend_bounds(run: Run) -> Iterator[Inequality]:
 
 
 def _window_falls(run: Run) -> Iterator[Inequality]:
-    yield Inequality(window(run)[1:], window(run)[:-1])
+    maxima = window(run)
+    yield Inequality(maxima[1:], maxima[:-1])
 
 
 def _average_bounds(run: Run) -> Iterator[Inequality]:
@@ -91,12 +88,7 @@ LEMMAS = (
     Lemma(Claim("Window maximum", "f_l(k) does not rise", _window_falls), _inflated),
     Lemma(Claim("Inner loop", common.INNER_LOOP, common.inner_loop_ends), _stubborn),
     Lemma(Claim("Global convergence", "‖g_k‖ falls to 1e-6", common.gradient_falls(1e-6)), _stubborn, kind="evidence"),
-    Lemma(
-        Claim("Superlinear convergence", "the last three steps cut the error tenfold on average", common.superlinear),
-        _linear,
-        cache(lambda: common.local_runs(METHOD)),
-        "evidence",
-    ),
+    common.superlinear("Superlinear convergence", METHOD),
     Lemma(
         Claim("Quadratic convergence", "with exact Hessians the order is at least 1.7", common.quadratic),
         _linear,
@@ -168,6 +160,11 @@ def _weakens(schedule: str) -> Verdict:
     return experiment(f"Weaker near x*, {schedule} η", "η_k at least halves during a run", near <= far / 2, detail)
 
 
+def _nonmonotone_duel(name: str, statement: str, costs: dict[str, Array]) -> Verdict:
+    """Ratios (6) and (8), pooled, against ratio (3)."""
+    return duel(name, statement, np.append(costs["window"], costs["average"]), np.tile(costs["standard"], 2))
+
+
 def experiments() -> Iterator[Verdict]:
     for name, statement, factors, judged, least in (
         (
@@ -185,9 +182,7 @@ def experiments() -> Iterator[Verdict]:
     detail = f"at {loose(ignored, '.0%')} of the trials"
     yield experiment("Discards good values", "f_l(k) mostly ignores a lower f_k", ignored > 0.5, detail)
     for model, exact in (("BFGS", False), ("Newton", True)):
-        costs = charged(in_valleys(exact))
-        both = np.append(costs["window"], costs["average"])
-        yield duel(f"Valleys, {model}", "ratios (6) and (8) beat (3)", both, np.tile(costs["standard"], 2))
+        yield _nonmonotone_duel(f"Valleys, {model}", "ratios (6) and (8) beat (3)", charged(in_valleys(exact)))
     costs = charged(on_mgh())
     for name, ours, rival in (
         ("Shi-Guo beats Zhang", "shi-guo", "zhang"),
@@ -195,8 +190,7 @@ def experiments() -> Iterator[Verdict]:
         ("Hybrid beats standard", "hybrid", "standard"),
     ):
         yield duel(name, "fewer evaluations on the MGH set", costs[ours], costs[rival])
-    both, standard = np.append(costs["window"], costs["average"]), np.tile(costs["standard"], 2)
-    yield duel("Nonmonotone beats standard", "ratios (6) and (8) beat (3) on the MGH set", both, standard)
+    yield _nonmonotone_duel("Nonmonotone beats standard", "ratios (6) and (8) beat (3) on the MGH set", costs)
     window_finds, standard_finds = (global_minima(RIVALS[name]) for name in ("window", "standard"))
     detail = f"{loose(window_finds)} against {loose(standard_finds)} of {2 * STARTS} random starts"
     statement = "ratio (6) reaches it from 10% more starts than (3)"

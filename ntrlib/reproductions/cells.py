@@ -31,8 +31,6 @@ class Cell(NamedTuple):
 
     def __str__(self) -> str:
         """Published, then ours. A fragile figure carries the tilde that notebook validation masks."""
-        if self.verdict == "not comparable":
-            return f"{self.published} → {'~' * self.fragile}{self.ours} (not comparable)"
         return f"{self.published} → {'~' * self.fragile}{self.ours} ({self.verdict})"
 
 

@@ -1,16 +1,19 @@
 """Quantities recomputed from a trace, and the inequalities that several papers state."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from .. import problems
-from ..checks import Inequality, Run, run
+from ..checks import NEVER_RISES, Claim, Inequality, Run, run
 from ..driver import MAX_REJECTIONS
 from ..method import Method
 from ..objective import Array
 from ..status import Status
+from . import controls
+from .paper import Lemma
 
 # Problems whose Hessian is positive definite at the solution, as the local theorems require.
 REGULAR = (
@@ -59,11 +62,21 @@ def window_maxima(run: Run, memory: int) -> Array:
     return np.array([f[max(0, k - memory) : k + 1].max() for k in range(f.size)])
 
 
+def window(run: Run) -> Array:
+    """The window maximum at each trial, over the memory of the run's reference."""
+    return window_maxima(run, getattr(run.method.reference, "memory", 10))[iterate_index(run)]
+
+
+def cauchy_decrease(run: Run) -> Iterator[Inequality]:
+    """pred ≥ ½ ‖g‖ min(Δ, ‖g‖ / ‖B‖)."""
+    yield Inequality(0.5 * cauchy_bound(run), predicted(run))
+
+
 def between(run: Run) -> Iterator[Inequality]:
     """f_{k+1} ≤ D_{k+1} ≤ D_k."""
     t = run.trace
     yield Inequality(t.f_next[:-1], t.reference[1:])
-    yield Inequality(t.reference[1:], t.reference[:-1])
+    yield from NEVER_RISES.inequalities(run)
 
 
 def inner_loop_ends(run: Run) -> Iterator[Inequality]:
@@ -107,9 +120,15 @@ def errors(run: Run) -> Array:
     return e[e > 1e-14]
 
 
-def superlinear(run: Run) -> Iterator[Inequality]:
+def _error_falls_fast(run: Run) -> Iterator[Inequality]:
     e = errors(run)[-4:]
     yield Inequality((e[-1] / e[0]) ** (1 / (e.size - 1)), FAST)
+
+
+def superlinear(name: str, method: Method) -> Lemma:
+    """Finite evidence that the method converges superlinearly."""
+    claim = Claim(name, "the last three steps cut the error tenfold on average", _error_falls_fast)
+    return Lemma(claim, controls.linear(method), cache(lambda: local_runs(method)), "evidence")
 
 
 def quadratic(run: Run) -> Iterator[Inequality]:

@@ -61,9 +61,9 @@ class Creep:
         return objective.point(trial.origin.x + 1e-6 * trial.step)
 
 
-def broken(method: Method, problem: str = "rosenbrock", **parts: Any) -> Callable[[], Run]:
+def broken(method: Method, **parts: Any) -> Callable[[], Run]:
     """A negative control: a short run with some parts swapped."""
-    return lambda: run(replace(method, **parts), problem, maxiter=60)
+    return lambda: run(replace(method, **parts), "rosenbrock", maxiter=60)
 
 
 def inflated(method: Method) -> Callable[[], Run]:

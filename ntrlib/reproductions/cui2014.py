@@ -144,12 +144,7 @@ LEMMAS = (
     Lemma(Claim("Lemma 9", "f_k ≤ f_0 less the sum (28)", _lemma9), _inflated),
     Lemma(replace(IN_LEVEL_SET, name="Lemma 10"), _inflated),
     Lemma(Claim("Theorem 11", "‖g_k‖ falls to 1e-4", common.gradient_falls(1e-4)), _stubborn, kind="evidence"),
-    Lemma(
-        Claim("Theorem 12", "the last three steps cut the error tenfold on average", common.superlinear),
-        controls.linear(METHOD),
-        cache(lambda: common.local_runs(METHOD)),
-        "evidence",
-    ),
+    common.superlinear("Theorem 12", METHOD),
 )
 
 

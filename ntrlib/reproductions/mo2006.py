@@ -32,12 +32,12 @@ def _counts(run: Run) -> tuple[int, ...]:
     return result.nit, result.nfev, result.njev, int((run.trace.outcome != "accepted").sum())
 
 
-@cache
 def counts(method: Method, shake: Shake = unshaken) -> Array:
     """I, F, G and S for the 25 rows."""
     return np.array([_counts(run(method, shake(problem), trace=True)) for problem in PROBLEMS])
 
 
+@cache
 def typical(method: Method) -> Array:
     """The median counts over last-bit perturbations. One run on a rank-1 row can cost a hundred times another."""
     return np.median([counts(method, shake) for shake in shakes(9)], axis=0)
@@ -89,10 +89,6 @@ def _attainable(run: Run) -> Iterator[Inequality]:
     yield Inequality((1 - ZETA) * t.gnorm / t.model_norm, t.radius)
 
 
-def _cauchy(run: Run) -> Iterator[Inequality]:
-    yield Inequality(0.5 * common.cauchy_bound(run), common.predicted(run))
-
-
 def _searches(run: Run) -> tuple[Array, Array, Any]:
     """The steps s = αd, which of them came from a search that x can resolve, and the search's constants."""
     t = run.trace
@@ -133,8 +129,7 @@ def _between_resets(run: Run) -> Iterator[Inequality]:
 
 def _at_resets(run: Run) -> Iterator[Inequality]:
     """(3.16) and (3.17), from which Lemma 3.5 follows."""
-    k = common.iterate_index(run)
-    f_max, reset = common.window_maxima(run, getattr(run.method.reference, "memory", 10))[k], resets(run)[k]
+    f_max, reset = common.window(run), resets(run)[common.iterate_index(run)]
     yield Inequality(run.trace.reference, f_max, reset)
     earlier = np.minimum.accumulate(np.where(reset, f_max, np.inf))
     yield Inequality(f_max[1:], earlier[:-1], reset[1:] & np.isfinite(earlier[:-1]))
@@ -156,7 +151,7 @@ _tiny = controls.broken(mo2006(delta0=1e-4))
 LEMMAS = (
     Lemma(Claim("Eq. 2.1", f"‖Bs + g‖ ≤ ζ‖g‖ with ζ = {ZETA}", _residual), _timid),
     Lemma(Claim("Eq. 2.1 is attainable", "Δ ≥ (1 − ζ)‖g‖/‖B‖, or no step can meet it", _attainable), _tiny),
-    Lemma(Claim("Eq. 2.2", "pred ≥ ½‖g‖ min(Δ, ‖g‖/‖B‖)", _cauchy, 1e-9), _timid),
+    Lemma(Claim("Eq. 2.2", "pred ≥ ½‖g‖ min(Δ, ‖g‖/‖B‖)", common.cauchy_decrease, 1e-9), _timid),
     Lemma(Claim("Eqs. 2.6, 2.7", "each search meets both Wolfe conditions", _wolfe, 1e-6), controls.creeping(METHOD)),
     Lemma(replace(IN_LEVEL_SET, name="Lemma 3.1"), _inflated),
     Lemma(
@@ -181,9 +176,7 @@ LEMMAS = (
 def against_window() -> tuple[int, int, int]:
     """At how many of the table's iterates f^r is below, at and above the window maximum."""
     table_runs = runs()[: len(PROBLEMS)]
-    signs = np.concatenate(
-        [np.sign(r.trace.reference - common.window_maxima(r, 10)[common.iterate_index(r)]) for r in table_runs]
-    )
+    signs = np.concatenate([np.sign(r.trace.reference - common.window(r)) for r in table_runs])
     return int((signs < 0).sum()), int((signs == 0).sum()), int((signs > 0).sum())
 
 

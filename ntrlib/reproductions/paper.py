@@ -4,7 +4,7 @@ import csv
 import tomllib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,6 +24,11 @@ DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent 
 def read_csv(key: str, name: str) -> list[dict[str, str]]:
     with (DATA / "papers" / key / name).open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def recorded_cells(key: str) -> dict[tuple[str, ...], dict[str, str]]:
+    """The recorded rows, by `Cell.key`."""
+    return {tuple(row.values())[:5]: row for row in read_csv(key, "recorded-cells.csv")}
 
 
 def loose(value: float, spec: str = ".0f") -> str:
@@ -86,7 +91,7 @@ class Paper:
     cells: Callable[[Shake], Iterable[Cell]] = lambda shake: ()
     readings: Sequence[str] = ()  # methods that each try to regenerate the same published cells
 
-    @property
+    @cached_property
     def about(self) -> dict[str, Any]:
         """The citation, the assumptions and the errata."""
         return tomllib.loads((DATA / "papers" / self.key / "paper.toml").read_text(encoding="utf-8"))
@@ -128,8 +133,8 @@ class Report(NamedTuple):
 def table_cells(paper: Paper) -> list[Cell]:
     """The regenerated cells. The fragile marks are the recorded ones, so all processors show the same."""
     cells = list(paper.cells(unshaken))
-    rows = read_csv(paper.key, "recorded-cells.csv") if cells else []
-    fragile = {tuple(row.values())[:5] for row in rows if row["fragile"] == "yes"}
+    rows = recorded_cells(paper.key) if cells else {}
+    fragile = {place for place, row in rows.items() if row["fragile"] == "yes"}
     return [cell._replace(fragile=cell.key in fragile) for cell in cells]
 
 

@@ -8,7 +8,7 @@ from math import inf
 
 from ..table import Table
 from .cells import Cell, shakes, unshaken
-from .paper import DATA, Paper, Report, assess, read_csv
+from .paper import DATA, Paper, Report, assess, read_csv, recorded_cells
 
 SHAKES = 300
 ERRATIC = 1.5  # a count that spans this factor is at the rounding floor, where it has no upper limit
@@ -26,7 +26,7 @@ def departures(report: Report) -> Iterator[str]:
             yield f"{key}, {name}: recorded {recorded.get(name)}, now {now.verdict if now else None}{where}"
 
     has_cells = (DATA / "papers" / key / "recorded-cells.csv").exists()
-    rows = {tuple(row.values())[:5]: row for row in read_csv(key, "recorded-cells.csv")} if has_cells else {}
+    rows = recorded_cells(key) if has_cells else {}
     cells = {cell.key: cell for cell in report.cells}
     for place in rows | cells:
         row, cell = rows.get(place), cells.get(place)

@@ -84,10 +84,6 @@ def _decrease(run: Run) -> Array:
     return np.sqrt(kappa) / (1 + kappa) * common.cauchy_bound(run)
 
 
-def _fixed_tau(run: Run) -> Iterator[Inequality]:
-    yield Inequality(0.5 * common.cauchy_bound(run), common.predicted(run))
-
-
 def _varying_tau(run: Run) -> Iterator[Inequality]:
     yield Inequality(_decrease(run), common.predicted(run))
 
@@ -121,19 +117,14 @@ LEMMAS = (
     Lemma(Claim("Lemma 1", "f_{k+1} ≤ D_{k+1} ≤ D_k", common.between), _inflated),
     Lemma(replace(IN_LEVEL_SET, name="Lemma 2"), _inflated),
     Lemma(Claim("Lemma 3", common.INNER_LOOP, common.inner_loop_ends), _stubborn),
-    Lemma(Claim("Eq. 11, τ = 1/2", f"pred ≥ {_BOUND}", _fixed_tau), _timid),
+    Lemma(Claim("Eq. 11, τ = 1/2", f"pred ≥ {_BOUND}", common.cauchy_decrease), _timid),
     Lemma(Claim("Eq. 11, τ(κ)", "the same with τ = √κ/(1 + κ), κ = cond(B)", _varying_tau), _timid),
     Lemma(Claim("Eq. 17", f"f_{{k+1}} ≤ D_k − μ{_BOUND}", _eq17), _timid),
     Lemma(Claim("Eq. 18", f"D_{{k+1}} ≤ D_k − μ{_BOUND}", lambda run: _reference_falls(run, 1)), counterexample),
     Lemma(Claim("Eq. 33", f"D_{{k+1}} ≤ D_k − (1 − η) μ{_BOUND}", _eq33), _frozen),
     Lemma(Claim("Theorem 1's last step", "Δ_{k+1} ≥ Δ_k after a success", _radius_kept), controls.broken(PRINTED)),
     Lemma(Claim("Theorem 1", "‖g_k‖ falls to 1e-6", common.gradient_falls(1e-6)), _stubborn, kind="evidence"),
-    Lemma(
-        Claim("Theorem 2", "the last three steps cut the error tenfold on average", common.superlinear),
-        controls.linear(PRINTED),
-        cache(lambda: common.local_runs(PRINTED)),
-        "evidence",
-    ),
+    common.superlinear("Theorem 2", PRINTED),
 )
 
 
