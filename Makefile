@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Runs are small or already parallel, and the stored outputs were made with one BLAS thread.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: reproduce test lab lint test-browser test-install bench refresh
+.PHONY: reproduce test lab lint test-browser test-install test-released bench refresh
 
 reproduce: .venv/installed
 	@$(BIN)/ntrlib reproduce --brief
@@ -24,6 +24,9 @@ test-browser: .venv/installed
 
 test-install: .venv/installed
 	$(BIN)/pytest -q -m install tests
+
+test-released: .venv/installed
+	$(BIN)/pytest -q -n 2 -m released tests/released
 
 bench: .venv/installed
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'

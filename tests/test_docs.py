@@ -12,15 +12,18 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def run_examples(code, capsys):
+    exec(code, {"__name__": __name__})
+    printed = capsys.readouterr().out
+    promised = re.findall(r"print\(.*\)  # (.*)", code)
+    assert promised and all(line in printed for line in promised), printed
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda p: p.name
 )
 def test_the_examples_print_what_their_comments_say(page, capsys):
-    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), flags=re.S))
-    exec(code, {"__name__": __name__})
-    printed = capsys.readouterr().out
-    promised = re.findall(r"print\(.*\)  # (.*)", code)
-    assert promised and all(line in printed for line in promised)
+    run_examples("\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), flags=re.S)), capsys)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
