@@ -5,9 +5,9 @@ from time import process_time
 
 from ntrlib import compare, problems
 from ntrlib.checks import run
+from ntrlib.core.table import Table
 from ntrlib.display import reports
 from ntrlib.reproductions import simple_conic, ye2018
-from ntrlib.table import Table
 
 
 def cpu_time(problem) -> float:

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ntrlib import METHODS, problems
+from ntrlib.core.table import Table
 from ntrlib.display import widgets
-from ntrlib.table import Table
 
 # method, n, peer, iterations, repeats, target
 CASES = (

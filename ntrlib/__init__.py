@@ -1,13 +1,15 @@
 """Nonmonotone trust-region methods: one loop, five exchangeable parts."""
 
-from . import checks, parts, problems
-from ._minimize import minimize
-from .comparison import compare
-from .method import Method
-from .methods import METHODS
-from .options import Options
-from .problems import Problem
-from .status import Status
+from ntrlib import checks, parts, problems
+from ntrlib._moved import forward
+from ntrlib.comparison import Comparison, compare
+from ntrlib.core.status import Status
+from ntrlib.display import draw_profiles
+from ntrlib.methods import METHODS
+from ntrlib.methods._minimize import minimize
+from ntrlib.problems import Problem
+from ntrlib.solver.method import Method
+from ntrlib.solver.options import Options
 
 __all__ = [
     "METHODS",
@@ -21,3 +23,6 @@ __all__ = [
     "parts",
     "problems",
 ]
+
+Comparison.draw_profiles = draw_profiles
+forward(__name__)

@@ -1,6 +1,6 @@
 """`python -m ntrlib`."""
 
-from .cli import main
+from ntrlib.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -15,13 +15,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from . import checks, problems
-from ._validate import known
-from .display import reports
-from .reproductions import PAPERS, find, reproduce
-from .reproductions.paper import DATA, Report
-from .reproductions.record import departures
-from .table import Table
+from ntrlib import checks, problems
+from ntrlib.core.table import Table
+from ntrlib.core.validate import known
+from ntrlib.display import reports
+from ntrlib.reproductions import PAPERS, find, reproduce
+from ntrlib.reproductions.kit.paper import DATA, Report
+from ntrlib.reproductions.kit.record import departures
 
 
 def _reports(keys: Sequence[str]) -> list[Report]:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import settings
 
 from ntrlib import METHODS, parts
-from ntrlib.objective import Point
+from ntrlib.core.objective import Point
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")

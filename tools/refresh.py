@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 from ntrlib.checks import run
 from ntrlib.display import plots, reports
 from ntrlib.reproductions import PAPERS, reproduce
-from ntrlib.reproductions.record import record
+from ntrlib.reproductions.kit.record import record
 
 ROOT = Path(__file__).parents[1]
 

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.optimize
 
-from ..method import Method, as_start
-from ..objective import Array, Objective
-from ..problems import Problem
+from ntrlib.core.arrays import Array
+from ntrlib.core.objective import Objective
+from ntrlib.core.validate import as_start
+from ntrlib.problems import Problem
+from ntrlib.solver.method import Method
 
 GRADIENT_SCALE = (1.0, 1000.0)  # gtol is relative to ‖g0‖, clipped to this range
 

@@ -1,17 +1,15 @@
 """What a comparison found: tables, cost ratios and performance profiles."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any, ClassVar
 
 import numpy as np
 
-from .._validate import known
-from ..objective import Array
-from ..table import Table
-from .referee import Outcome
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ntrlib.comparison.referee import Outcome
+from ntrlib.core.arrays import Array
+from ntrlib.core.table import Table
+from ntrlib.core.validate import known
 
 RESAMPLES = 2000
 
@@ -24,6 +22,7 @@ class Comparison:
     problems: tuple[str, ...]
     runs: tuple[Outcome, ...]
     interrupted: bool = False
+    draw_profiles: ClassVar[Callable[..., Any]]  # the package's `__init__` connects this to `display`
 
     def costs(self) -> Array:
         """A row for each problem and a column for each method: inf if unsolved, NaN if never run."""
@@ -58,10 +57,9 @@ class Comparison:
         shares = (factors <= taus[:, None, None]).sum(axis=1) / max(len(costs), 1)
         return taus, dict(zip(self.methods, shares.T))
 
-    def plot(self, title: str = "Performance profiles: higher is better") -> "Figure":
-        from ..display.plots import profiles  # matplotlib loads only when a figure is asked for
-
-        return profiles(*self.profile(), title)
+    def plot(self, title: str = "Performance profiles: higher is better") -> Any:
+        """The profiles as a matplotlib figure."""
+        return Comparison.draw_profiles(*self.profile(), title)
 
     def table(self, format: str = "text") -> str:
         """Every run, as "text", "markdown", "latex", "csv" or "html"."""

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..checks import Run
-from ..reproductions import common, find
-from ..reproductions.paper import Report
-from . import plots
+from ntrlib.checks import Run
+from ntrlib.display import plots
+from ntrlib.reproductions import find
+from ntrlib.reproductions.kit import rates
+from ntrlib.reproductions.kit.paper import Report
 
 
 def margins(title: str, key: str, *names: str) -> plots.Picture:
@@ -21,7 +22,7 @@ def margins(title: str, key: str, *names: str) -> plots.Picture:
 
 def errors(title: str, runs: Sequence[Run], last: int = 10) -> plots.Picture:
     """The distance to the solution over the last steps. Linear convergence would be a straight line."""
-    tails = {run.problem.name: common.errors(run)[-last:] for run in runs}
+    tails = {run.problem.name: rates.errors(run)[-last:] for run in runs}
     series = {name: (np.arange(1 - e.size, 1), e) for name, e in tails.items()}
     return plots.curves(title, "steps before the last", "‖x − x*‖", series, log="y")
 

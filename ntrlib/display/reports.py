@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from ..checks import Claim, Run, check
-from ..comparison import Comparison
-from ..reproductions import PAPERS
-from ..reproductions.cells import VERDICTS, Cell
-from ..reproductions.paper import Report
-from ..table import Table, typeset
+from ntrlib.checks import Claim, Run, check
+from ntrlib.comparison import Comparison
+from ntrlib.core.table import Table, typeset
+from ntrlib.reproductions import PAPERS
+from ntrlib.reproductions.kit.cells import VERDICTS, Cell
+from ntrlib.reproductions.kit.paper import Report
 
 KINDS = (*VERDICTS, "fragile")
 LEGEND = "A fragile figure, marked ~, moves when gradients change in the last bit, and so between processors."

@@ -9,13 +9,13 @@ from typing import Any
 
 import ipywidgets as w
 
-from .. import parts, problems
-from ..checks import run
-from ..comparison import compare
-from ..method import Method
-from ..methods import METHODS
-from ..reproductions import find
-from . import plots, reports
+from ntrlib import parts, problems
+from ntrlib.checks import run
+from ntrlib.comparison import compare
+from ntrlib.display import plots, reports
+from ntrlib.methods import METHODS
+from ntrlib.reproductions import find
+from ntrlib.solver.method import Method
 
 View = tuple[plots.Picture, str]
 MAX_STEPS, MAX_SIZE = 300, 200  # so that a redraw stays quick

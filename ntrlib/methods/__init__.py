@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from .._validate import known
-from ..method import Method
-from . import amini2014, auto, cui2014, mo2006, simple_conic, ye2018
+from ntrlib.core.validate import known
+from ntrlib.methods import amini2014, auto, cui2014, mo2006, simple_conic, ye2018
+from ntrlib.solver.method import Method
 
 METHODS: Mapping[str, Method] = MappingProxyType(
     auto.METHODS | ye2018.METHODS | mo2006.METHODS | cui2014.METHODS | amini2014.METHODS | simple_conic.METHODS

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from .._validate import within
-from ..method import Method
-from ..parts import BFGS, Blend, Classical, Dogleg, Monotone, ShiGuo, WindowMax, Zhang, ZhangHager
+from ntrlib.core.validate import within
+from ntrlib.parts import BFGS, Blend, Classical, Dogleg, Monotone, ShiGuo, WindowMax, Zhang, ZhangHager
+from ntrlib.solver.method import Method
 
 
 def amini2014(

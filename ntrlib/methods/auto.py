@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..method import Method
-from ..objective import Array, Objective, Point
-from ..parts import (
+from ntrlib.core.arrays import Array
+from ntrlib.core.objective import Objective, Point
+from ntrlib.parts import (
     BFGS,
     Dogleg,
     GuMo,
@@ -16,7 +16,8 @@ from ..parts import (
     ScaledNewton,
     Steihaug,
 )
-from ..parts.hessian import HessianModel
+from ntrlib.parts.model.hessian import HessianModel
+from ntrlib.solver.method import Method
 
 LARGEST_DENSE = 500  # beyond this a dense update takes longer than most gradients
 DENSE = BFGS(safeguard="sign", initial="scaled", self_scaling=True, use_values=True)

@@ -1,9 +1,9 @@
 """Cui (2014), Algorithm 1 (NACTR), and the four methods that it is compared with."""
 
-from .._validate import within
-from ..method import Method
-from ..options import Options
-from ..parts import BFGS, Classical, Conic, Cui, Dogleg, WeightedMean
+from ntrlib.core.validate import within
+from ntrlib.parts import BFGS, Classical, Conic, Cui, Dogleg, WeightedMean
+from ntrlib.solver.method import Method
+from ntrlib.solver.options import Options
 
 
 def cui2014(

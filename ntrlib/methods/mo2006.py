@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from .._validate import within
-from ..method import Method
-from ..options import Options
-from ..parts import BFGS, Backtrack, Classical, DaiZhang, Dogleg, Monotone, NocedalYuan, WolfeSearch
+from ntrlib.core.validate import within
+from ntrlib.parts import BFGS, Backtrack, Classical, DaiZhang, Dogleg, Monotone, NocedalYuan, WolfeSearch
+from ntrlib.solver.method import Method
+from ntrlib.solver.options import Options
 
 
 def mo2006(

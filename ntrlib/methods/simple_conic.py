@@ -1,8 +1,8 @@
 """A reconstruction of the nonmonotone adaptive method with a simple conic model."""
 
-from .._validate import within
-from ..method import Method
-from ..parts import Cauchy, Conic, GuMo, Scalar, ScalarRadius
+from ntrlib.core.validate import within
+from ntrlib.parts import Cauchy, Conic, GuMo, Scalar, ScalarRadius
+from ntrlib.solver.method import Method
 
 
 def simple_conic(

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from .._validate import within
-from ..method import Method
-from ..options import Options
-from ..parts import BFGS, GuMo, ScaledNewton, Shrink, StepScaled, ZhangHager
+from ntrlib.core.validate import within
+from ntrlib.parts import BFGS, GuMo, ScaledNewton, Shrink, StepScaled, ZhangHager
+from ntrlib.solver.method import Method
+from ntrlib.solver.options import Options
 
 
 def ye2018(

@@ -1,16 +1,17 @@
 """The five kinds of part that a `Method` is made of, and the protocols for writing another."""
 
-from .adaptive import Cui, ScalarRadius, ShiGuo, Zhang
-from .conic import Conic
-from .dense import BFGS, SR1
-from .exact import MoreSorensen, NocedalYuan
-from .hessian import ExactHessian, HessianProducts
-from .limited import LimitedMemory, Scalar
-from .protocols import LocalModel, Model, Radius, Recovery, Reference, Step, Trial
-from .radius import Classical, Interpolated, StepScaled
-from .recovery import Backtrack, FixedStep, Shrink, WolfeSearch
-from .reference import Blend, DaiZhang, GuMo, Monotone, Toint, WeightedMean, WindowMax, ZhangHager
-from .step import Cauchy, Dogleg, ScaledNewton, Steihaug
+from ntrlib._moved import forward
+from ntrlib.parts.model.conic import Conic
+from ntrlib.parts.model.dense import BFGS, SR1
+from ntrlib.parts.model.hessian import ExactHessian, HessianProducts
+from ntrlib.parts.model.limited import LimitedMemory, Scalar
+from ntrlib.parts.protocols import LocalModel, Model, Radius, Recovery, Reference, Step, Trial
+from ntrlib.parts.radius.adaptive import Cui, ScalarRadius, ShiGuo, Zhang
+from ntrlib.parts.radius.stepwise import Classical, Interpolated, StepScaled
+from ntrlib.parts.recovery import Backtrack, FixedStep, Shrink, WolfeSearch
+from ntrlib.parts.reference import Blend, DaiZhang, GuMo, Monotone, Toint, WeightedMean, WindowMax, ZhangHager
+from ntrlib.parts.step.factorised import MoreSorensen, NocedalYuan
+from ntrlib.parts.step.paths import Cauchy, Dogleg, ScaledNewton, Steihaug
 
 __all__ = [  # noqa: RUF022 (one line for each kind)
     "Reference", "Monotone", "WindowMax", "ZhangHager", "GuMo", "WeightedMean", "DaiZhang", "Blend", "Toint",
@@ -20,3 +21,5 @@ __all__ = [  # noqa: RUF022 (one line for each kind)
     "Recovery", "Shrink", "Backtrack", "WolfeSearch", "FixedStep",
     "LocalModel", "Trial",
 ]  # fmt: skip
+
+forward(__name__)

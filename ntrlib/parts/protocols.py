@@ -11,7 +11,8 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from ..objective import Array, Objective, Point
+from ntrlib.core.arrays import Array
+from ntrlib.core.objective import Objective, Point
 
 # A model may list these in `offers`, and any other part in `needs`.
 TRAITS = {

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._validate import within
-from ..objective import Objective, Point
-from .protocols import LocalModel, Trial
+from ntrlib.core.objective import Objective, Point
+from ntrlib.core.validate import within
+from ntrlib.parts.protocols import LocalModel, Trial
 
 MAX_TRIES = 50  # a search that fails hands back to the radius rule
 

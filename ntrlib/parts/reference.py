@@ -3,9 +3,9 @@
 from collections import deque
 from dataclasses import dataclass
 
-from .._validate import known, whole, within
-from ..objective import Point
-from .protocols import Rule
+from ntrlib.core.objective import Point
+from ntrlib.core.validate import known, whole, within
+from ntrlib.parts.protocols import Rule
 
 
 @dataclass(frozen=True)

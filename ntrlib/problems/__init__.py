@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._validate import known, whole
-from ..objective import Array
-from . import fixed, scalable
-from .problem import Problem, Residuals, SumOfSquares
+from ntrlib.core.arrays import Array
+from ntrlib.core.validate import known, whole
+from ntrlib.problems import fixed, scalable
+from ntrlib.problems.problem import Problem, Residuals, SumOfSquares
 
 __all__ = ["MGH", "NAMES", "get"]
 

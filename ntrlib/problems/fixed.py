@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy import arange, array, cos, exp, log, sin, sqrt
 
-from ..objective import Array
-from .problem import Residuals
+from ntrlib.core.arrays import Array
+from ntrlib.problems.problem import Residuals
 
 # fmt: off
 BARD = array([14, 18, 22, 25, 29, 32, 35, 39, 37, 58, 73, 96, 134, 210, 439]) / 100

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..objective import Array
+from ntrlib.core.arrays import Array
 
 Residuals = tuple[Array, Callable[[], Any]]
 """The residuals r at x, and a function that gives J'r there."""

@@ -6,8 +6,8 @@ All but Watson and Chebyquad cost O(n). Every formula takes complex x.
 import numpy as np
 from numpy import arange, concatenate, cos, exp, sin, sqrt
 
-from ..objective import Array
-from .problem import Residuals
+from ntrlib.core.arrays import Array
+from ntrlib.problems.problem import Residuals
 
 
 def _shift(v: Array, k: int) -> Array:

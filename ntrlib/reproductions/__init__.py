@@ -1,8 +1,11 @@
 """One module for each paper: its claims and its table recipes. The notebooks and the command use them."""
 
-from .._validate import known
-from . import amini2014, cui2014, mo2006, simple_conic, ye2018
-from .paper import Paper, Report, assess
+from ntrlib._moved import forward
+from ntrlib.core.validate import known
+from ntrlib.reproductions import amini2014, cui2014, mo2006, simple_conic, ye2018
+from ntrlib.reproductions.kit.paper import Paper, Report, assess
+
+forward(__name__)
 
 PAPERS = {module.PAPER.key: module.PAPER for module in (ye2018, mo2006, cui2014, amini2014, simple_conic)}
 

@@ -1,0 +1,91 @@
+"""What values of f alone can tell: the gradient, how far it can be trusted, and the noise in f."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from ntrlib.core.arrays import EPS, Array
+
+STEP = EPS ** (1 / 3)  # balances truncation and rounding, if f varies on the scale of max(1, |x|)
+LADDER = 1e-10 * 4.0 ** np.arange(16)  # the steps to choose from when it does not
+NODES = np.arange(7) ** 1.3  # uneven, so that rounded values cannot lie on a polynomial by chance
+MISFIT = np.eye(7) - np.vander(NODES, 4) @ np.linalg.pinv(np.vander(NODES, 4))
+
+
+def _scale(x: Array) -> Array:
+    return np.maximum(1.0, abs(x))
+
+
+def _extrapolate(near: float, far: float) -> float:
+    """Richardson's fourth-order quotient, from central ones with steps h and 4h."""
+    return near + (near - far) / 15
+
+
+class Differences:
+    """Difference quotients of `value`, which returns inf outside the domain."""
+
+    def __init__(self, value: Callable[[Array], float]) -> None:
+        self.value = value
+        self.steps: list[float] = []  # one for each variable, once `audit` has found the usual ones wanting
+        self.noise = 0.0  # in f, once it has been measured
+
+    def gradient(self, x: Array, f: float, step: float = STEP) -> Array:
+        if not self.steps:
+            return np.array([self._central(x, f, i, h) for i, h in enumerate(step * _scale(x))])
+        pairs = ((self._central(x, f, i, h), self._central(x, f, i, 4 * h)) for i, h in enumerate(self.steps))
+        return np.array([_extrapolate(*pair) for pair in pairs])
+
+    def measure_noise(self, x: Array, f: float) -> None:
+        """The misfit of a cubic over points so close that a smooth f has none, yet far enough apart for f to move."""
+        direction = _scale(x) * np.cos(np.arange(x.size))
+        for spacing in 1e-10 * 30.0 ** np.arange(6):
+            changes = np.array([0.0, *(self.value(x + t * spacing * direction) - f for t in NODES[1:])])
+            if len(set(changes)) > 3 or math.inf in changes:
+                break
+        roughness = 2 * abs(MISFIT @ changes).max()
+        self.noise = max(EPS * abs(f), roughness if math.isfinite(roughness) else 0.0)
+
+    def audit(self, x: Array, f: float, g: Array, tolerance: float) -> tuple[Array, float]:
+        """The gradient and an estimate of its error. If g's is above the tolerance, better steps are chosen."""
+        self.measure_noise(x, f)
+        if not self.steps:
+            error = math.hypot(*(abs(self.gradient(x, f, STEP / 2) - g) + self.noise / (STEP * _scale(x))))
+            if error <= tolerance:
+                return g, error
+        enough = 0.1 * tolerance / math.sqrt(x.size)
+        errors, slopes, steps = zip(*(self._best_step(x, f, i, enough) for i in range(x.size)))
+        self.steps = list(steps)
+        return np.array(slopes), math.hypot(*errors)
+
+    def contradicts(self, x: Array, g: Array, gnorm: float) -> bool:
+        """Whether two quotients along g agree with each other and not with g."""
+        h, u = STEP * _scale(x).max(), g / gnorm
+        a, b = ((self.value(x + t * u) - self.value(x - t * u)) / (2 * t) for t in (h, h / 3))
+        return abs(b - gnorm) > 0.5 * gnorm + 20 * (abs(a - b) + 10 * self.noise / h)
+
+    def _best_step(self, x: Array, f: float, i: int, enough: float) -> tuple[float, float, float]:
+        """The error, the slope and the step. It climbs from below: long steps can agree by missing a feature."""
+        steps, best = LADDER * max(1.0, abs(x[i])), (math.inf, 0.0, STEP)
+        slopes = (_extrapolate(*pair) for pair in pairwise(self._central(x, f, i, h) for h in steps))
+        for h, (slope, coarser) in zip(steps, pairwise(slopes)):
+            error = abs(slope - coarser) + self.noise / h
+            if error < best[0]:
+                best = error, slope, h
+            if error <= enough or error > 1000 * best[0]:
+                break
+        return best
+
+    def _central(self, x: Array, f: float, i: int, h: float) -> float:
+        """Shortened until both ends are in the domain; one-sided if x is on its edge."""
+        slope = math.nan
+        for step in h * 0.01 ** np.arange(4):
+            right, left = x.copy(), x.copy()
+            right[i], left[i] = x[i] + step, x[i] - step
+            ends = [(end[i], value) for end in (right, left) if (value := self.value(end)) < math.inf]
+            if len(ends) == 2:
+                return (ends[0][1] - ends[1][1]) / (right[i] - left[i])
+            if ends and math.isnan(slope):
+                slope = (ends[0][1] - f) / (ends[0][0] - x[i])
+        return slope

@@ -1,0 +1,144 @@
+"""The user's function behind one guard: counted, remembered, copied and checked."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ntrlib.core.arrays import EPS, Array, norm
+from ntrlib.core.differences import Differences
+from ntrlib.core.status import Halt, Status
+
+MEMORY = 2**18  # entries of x remembered in all, so that memory does not grow with the iterations
+
+
+class Point(NamedTuple):
+    """An iterate with its value, gradient and gradient norm."""
+
+    x: Array
+    f: float
+    g: Array
+    gnorm: float
+
+
+@dataclass(slots=True)
+class _Visit:
+    x: Array
+    f: float
+    g: Array | None = None
+
+
+class Objective:
+    """Evaluates f and its derivatives, never twice at a point that it still remembers."""
+
+    def __init__(self, n: int, fun: Callable, args: tuple, jac: Any, hess: Any, hessp: Any) -> None:
+        if jac is False or (isinstance(jac, str) and jac in ("2-point", "3-point", "cs")):
+            jac = None
+        if not (jac is None or jac is True or callable(jac)):
+            raise ValueError(f"jac must be a function, True or None, not {jac!r}")
+        for name, given in (("hess", hess), ("hessp", hessp)):
+            if not (given is None or callable(given)):
+                raise ValueError(f"{name} must be a function or None, not {given!r}")
+        self.n, self.fun, self.args, self.jac, self.hess, self.hessp = n, fun, args, jac, hess, hessp
+        self.nfev = self.njev = self.nhev = 0
+        self.maxfev = math.inf
+        self.stop: StopIteration | None = None  # the user's, which a generator would turn into a RuntimeError
+        self.differences = Differences(self.value)
+        self._visits: OrderedDict[bytes, _Visit] = OrderedDict()
+        self._float_errors: Any = np.geterr()
+
+    def call(self, function: Callable, *arguments: Any) -> Any:
+        """Run the user's code under the user's floating-point settings, not the solver's."""
+        try:
+            with np.errstate(**self._float_errors):
+                return function(*arguments)
+        except StopIteration as error:
+            self.stop = error
+            raise
+
+    def value(self, x: Array) -> float:
+        """f(x), with every non-finite value reported as +inf."""
+        f = self._visit(x).f
+        return f if math.isfinite(f) else math.inf
+
+    def point(self, x: Array) -> Point | None:
+        """x with its value and gradient, or None if either is not finite."""
+        visit = self._visit(x)
+        if not math.isfinite(visit.f):
+            return None
+        if visit.g is None:
+            visit.g = self._gradient(visit)
+        gnorm = norm(visit.g)
+        return Point(x, visit.f, visit.g, gnorm) if math.isfinite(gnorm) else None
+
+    def unusable(self, x: Array) -> Point:
+        """What is known at a point that `point` has refused."""
+        visit = self._visit(x)
+        return Point(x, visit.f, np.full(self.n, math.nan) if visit.g is None else visit.g, math.nan)
+
+    def hessian(self, x: Array) -> Any:
+        """The Hessian as the user gives it: an array, a sparse matrix or an operator."""
+        self.nhev += 1
+        return self.call(self.hess, x.copy(), *self.args)
+
+    def hessian_product(self, x: Array, v: Array) -> Array:
+        self.nhev += 1
+        return self._vector("Hessian product", self.call(self.hessp, x.copy(), v.copy(), *self.args))
+
+    def noise(self, f: float) -> float:
+        """A change in f that rounding alone can make."""
+        return max(10 * EPS * abs(f), 4 * self.differences.noise)
+
+    def audit(self, point: Point, tolerance: float) -> tuple[Point, float]:
+        """The point with the best gradient that can be had there, and the error in that gradient."""
+        if self.jac is not None:
+            return point, 0.0
+        g, error = self.differences.audit(point.x, point.f, point.g, tolerance)
+        for visit in self._visits.values():
+            visit.g = None
+        return Point(point.x, point.f, g, norm(g)), error
+
+    def _visit(self, x: Array) -> _Visit:
+        key = x[:: self.n // 4096 + 1].tobytes()  # hashing all of a long x would cost more than an iteration
+        visit = self._visits.get(key)
+        if visit is None or not (visit.x is x or np.array_equal(visit.x, x)):
+            visit = self._visits[key] = self._evaluate(x)
+            if len(self._visits) > MEMORY // (self.n + 32) + 1:
+                self._visits.popitem(last=False)
+        return visit
+
+    def _evaluate(self, x: Array) -> _Visit:
+        if self.nfev >= self.maxfev:
+            raise Halt(Status.MAXFEV)
+        self.nfev += 1
+        f, g = self.call(self.fun, x.copy(), *self.args), None
+        if self.jac is True:
+            if not (isinstance(f, tuple | list) and len(f) == 2):
+                raise ValueError("with jac=True the function must return the pair (value, gradient)")
+            self.njev += 1
+            f, g = f[0], self._vector("gradient", f[1])
+        if isinstance(f, tuple) and len(f) == 2:
+            raise ValueError("the function returns a pair; if that is (value, gradient), pass jac=True")
+        if not isinstance(f, float):
+            value = np.asarray(f)
+            if value.size != 1 or f is None or value.dtype.kind in "cSU":
+                raise ValueError(f"the function must return one real number, not {f!r:.60}")
+            f = value.item()
+        return _Visit(x, float(f), g)
+
+    def _gradient(self, visit: _Visit) -> Array:
+        if self.jac is None:
+            return self.differences.gradient(visit.x, visit.f)
+        self.njev += 1
+        return self._vector("gradient", self.call(self.jac, visit.x.copy(), *self.args))
+
+    def _vector(self, name: str, value: Any) -> Array:
+        if np.iscomplexobj(value) or value is None:
+            raise ValueError(f"the {name} must be a real vector, not {value!r:.60}")
+        vector = np.array(value, dtype=float).ravel()  # a copy: the user may refill one buffer
+        if vector.size != self.n:
+            raise ValueError(f"the {name} has {vector.size} entries but x has {self.n}")
+        return vector

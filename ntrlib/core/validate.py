@@ -1,0 +1,44 @@
+"""One-line errors for bad parameters, starts and names."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ntrlib.core.arrays import Array
+
+
+def within(name: str, value: float, interval: str) -> None:
+    """Refuse a value outside an interval written as in print, such as "[0, 1)"."""
+    low, high = map(float, interval[1:-1].split(","))
+    ends = [end for end, bracket in ((low, interval[0]), (high, interval[-1])) if bracket in "[]"]
+    if not (isinstance(value, Real) and (low < float(value) < high or value in ends)):
+        raise ValueError(f"{name} must lie in {interval}, not {value!r}")
+
+
+def whole(name: str, value: float, least: int) -> None:
+    """Refuse anything but an integer of at least `least`."""
+    if not (hasattr(value, "__index__") and value >= least):
+        raise ValueError(f"{name} must be an integer of at least {least}, not {value!r}")
+
+
+def known(kind: str, name: object, choices: Iterable[str]) -> None:
+    """Refuse a name that is not among the choices, and suggest the nearest."""
+    names = list(choices)
+    if name not in names:
+        nearest = get_close_matches(str(name).lower(), names, n=1)
+        hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
+        raise ValueError(f"unknown {kind} {name!r}; {hint}")
+
+
+def as_start(x0: Any) -> Array:
+    if np.iscomplexobj(x0):
+        raise ValueError("x0 must be real")
+    x = np.array(x0, dtype=float, ndmin=1)
+    if x.ndim != 1 or x.size == 0:
+        raise ValueError(f"x0 must be a number or a vector with at least one entry, not of shape {x.shape}")
+    if not np.isfinite(x).all():
+        raise ValueError("x0 is not finite: it holds NaN or inf")
+    return x

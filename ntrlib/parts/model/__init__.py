@@ -1,0 +1,1 @@
+"""Models: what does f look like nearby?"""

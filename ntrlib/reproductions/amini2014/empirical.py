@@ -1,0 +1,126 @@
+"""Amini and Ahookhosh (2014), a reconstruction: its empirical claims."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ntrlib import problems
+from ntrlib.checks import Run, run
+from ntrlib.comparison import Comparison, compare
+from ntrlib.core.arrays import Array
+from ntrlib.methods import METHODS
+from ntrlib.methods.amini2014 import STANDARD, amini2014
+from ntrlib.parts import Classical, ExactHessian, MoreSorensen, WindowMax
+from ntrlib.problems import Problem
+from ntrlib.problems.problem import Residuals, SumOfSquares
+from ntrlib.reproductions.amini2014.lemmas import METHOD, window_runs
+from ntrlib.reproductions.kit import rates
+from ntrlib.reproductions.kit.paper import Verdict, charged, duel, experiment, loose
+from ntrlib.reproductions.kit.quantities import window
+
+RIVALS = {name: f"amini2014-{name}" for name in ("standard", "window", "average", "zhang", "shi-guo")}
+FIRST_RADII = (1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
+STARTS = 100
+MEMORIES = (1, 2, 5, 10, 20)
+
+
+@cache
+def on_mgh() -> Comparison:
+    return compare({**RIVALS, "hybrid": METHOD}, progress=False)
+
+
+@cache
+def by_first_radius() -> Comparison:
+    return compare({f"{r:g}": replace(STANDARD, radius=Classical(r)) for r in FIRST_RADII}, progress=False)
+
+
+@cache
+def by_memory() -> Comparison:
+    return compare({str(N): replace(STANDARD, reference=WindowMax(N)) for N in MEMORIES}, progress=False)
+
+
+def spread(comparison: Comparison) -> Array:
+    """For each problem, the dearest setting's cost over the cheapest's."""
+    costs = np.array(list(charged(comparison).values()))
+    return costs.max(axis=0) / costs.min(axis=0)
+
+
+def valley(steepness: float, power: int) -> Problem:
+    """steepness² (x2 - x1^power)² + (1 - x1)²: Rosenbrock's valley for 10 and 2, and narrower ones."""
+
+    def residuals(x: Array) -> Residuals:
+        r = np.array([steepness * (x[1] - x[0] ** power), 1 - x[0]])
+        return r, lambda: [-steepness * power * x[0] ** (power - 1) * r[0] - r[1], steepness * r[0]]
+
+    f = SumOfSquares(residuals)
+    return Problem(f"power {power}, steepness {steepness:g}", f.fun, np.array([-1.2, 1.0]), f.jac, f.hess, (0.0,))
+
+
+@cache
+def in_valleys(exact: bool) -> Comparison:
+    parts: dict = {"model": ExactHessian(), "step": MoreSorensen()} if exact else {}
+    methods = {name: replace(METHODS[RIVALS[name]], **parts) for name in ("standard", "window", "average")}
+    valleys = [valley(steepness, power) for power in (2, 3) for steepness in (10, 30, 100, 300)]
+    return compare(methods, valleys, gtol=1e-9, hessians=exact, progress=False)
+
+
+def global_minima(key: str) -> int:
+    """How many seeded starts end at f = 0, on two problems that have other local minima."""
+    rng, cases = np.random.default_rng(0), (problems.get("freudenstein-roth"), problems.get("broyden-tridiagonal", 5))
+    starts = [replace(case, x0=rng.uniform(-3, 3, case.n)) for case in cases for _ in range(STARTS)]
+    return sum(run(key, start, trace=False).result.fun < 1e-8 for start in starts)
+
+
+def weights(run: Run) -> Array:
+    """η_k, recovered from the trace at the trials where f_l(k) is clear of f_k."""
+    t = run.trace
+    gap = window(run) - t.f
+    clear = gap > 1e-6 * abs(t.f)
+    return (t.reference - t.f)[clear] / gap[clear]
+
+
+def _weakens(schedule: str) -> Verdict:
+    etas = [weights(each) for each in rates.local_runs(amini2014(schedule=schedule), gtol=1e-6)]
+    far, near = (float(np.mean([eta[end] for eta in etas])) for end in (0, -1))
+    detail = f"η_k goes from {loose(far, '.3f')} to {loose(near, '.3f')} on average"
+    return experiment(f"Weaker near x*, {schedule} η", "η_k at least halves during a run", near <= far / 2, detail)
+
+
+def _nonmonotone_duel(name: str, statement: str, costs: dict[str, Array]) -> Verdict:
+    """Ratios (6) and (8), pooled, against ratio (3)."""
+    return duel(name, statement, np.append(costs["window"], costs["average"]), np.tile(costs["standard"], 2))
+
+
+def experiments() -> Iterator[Verdict]:
+    for name, statement, factors, judged, least in (
+        (
+            "Δ0",
+            "Δ0 moves the standard method's cost by 25% on most problems",
+            spread(by_first_radius()),
+            np.median,
+            1.25,
+        ),
+        ("N", "N doubles the cost on some problem", spread(by_memory()), np.max, 2.0),
+    ):
+        detail = f"a factor of {loose(np.median(factors), '.2f')} in the median, {loose(factors.max(), '.1f')} at most"
+        yield experiment(f"Sensitive to {name}", statement, judged(factors) >= least, detail)
+    ignored = np.concatenate([window(each) > each.trace.f for each in window_runs()]).mean()
+    detail = f"at {loose(ignored, '.0%')} of the trials"
+    yield experiment("Discards good values", "f_l(k) mostly ignores a lower f_k", ignored > 0.5, detail)
+    for model, exact in (("BFGS", False), ("Newton", True)):
+        yield _nonmonotone_duel(f"Valleys, {model}", "ratios (6) and (8) beat (3)", charged(in_valleys(exact)))
+    costs = charged(on_mgh())
+    for name, ours, rival in (
+        ("Shi-Guo beats Zhang", "shi-guo", "zhang"),
+        ("Shi-Guo beats standard", "shi-guo", "standard"),
+        ("Hybrid beats standard", "hybrid", "standard"),
+    ):
+        yield duel(name, "fewer evaluations on the MGH set", costs[ours], costs[rival])
+    yield _nonmonotone_duel("Nonmonotone beats standard", "ratios (6) and (8) beat (3) on the MGH set", costs)
+    window_finds, standard_finds = (global_minima(RIVALS[name]) for name in ("window", "standard"))
+    detail = f"{loose(window_finds)} against {loose(standard_finds)} of {2 * STARTS} random starts"
+    statement = "ratio (6) reaches it from 10% more starts than (3)"
+    yield experiment("Global optimum", statement, window_finds >= 1.1 * standard_finds, detail)
+    yield from map(_weakens, ("averaged", "gradient"))

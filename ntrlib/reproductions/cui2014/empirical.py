@@ -1,0 +1,53 @@
+"""Cui (2014): its empirical claims."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ntrlib.checks import run
+from ntrlib.core.arrays import Array
+from ntrlib.methods.cui2014 import COLUMNS, cui2014
+from ntrlib.reproductions.cui2014.tables import BUDGET, ROWS, SIZES, evaluations, table_problems
+from ntrlib.reproductions.kit.paper import Verdict, duel
+from ntrlib.solver.method import Method
+
+MU0S = (0.01, 0.1, 1.0, 10.0, 100.0)
+# Each claim as pairs of columns that differ in that one part; then the headline.
+CLAIMS = {
+    "Conic beats quadratic": (("cui2014-ctr", "cui2014-qtr"), ("cui2014", "cui2014-naqtr")),
+    "Adaptive beats fixed": (("cui2014-mactr", "cui2014-ctr"),),
+    "Nonmonotone beats monotone": (("cui2014", "cui2014-mactr"),),
+    "NACTR beats QTR": (("cui2014", "cui2014-qtr"),),
+}
+
+
+@cache
+def column(method: Method, sizes: str = "assumed") -> Array:
+    """N_f on each problem but Gulf, whose plateau rewards a wrong answer. A failure costs the budget."""
+    chosen = [problem for problem in table_problems(sizes) if problem.name != "gulf"]
+    return np.array([min(evaluations(run(method, p, trace=False)), BUDGET) for p in chosen])
+
+
+def published_column(key: str) -> Array:
+    counts = [row["evaluations"] for row in ROWS if row["method"] == key and row["problem"] != "gulf"]
+    return np.array([int(count) if count.isdigit() else BUDGET for count in counts])
+
+
+def columns(sizes: str = "assumed", **settings: Any) -> dict[str, Array]:
+    return {key: column(cui2014(**settings, **changes), sizes) for key, changes in COLUMNS.items()}
+
+
+def paired(claim: str, costs: dict[str, Array]) -> tuple[Array, Array]:
+    """The costs with and without the part that the claim is about."""
+    with_it, without = zip(*CLAIMS[claim])
+    return np.concatenate([costs[key] for key in with_it]), np.concatenate([costs[key] for key in without])
+
+
+def experiments() -> Iterator[Verdict]:
+    """The paper leaves μ0 and the sizes open, so a verdict pools all the settings."""
+    settings = [columns(sizes, mu0=mu0) for sizes in SIZES for mu0 in MU0S]
+    for claim in CLAIMS:
+        pooled = np.hstack([paired(claim, costs) for costs in settings])
+        yield duel(claim, f"fewer evaluations, over {len(settings)} settings of μ0 and the sizes", *pooled)

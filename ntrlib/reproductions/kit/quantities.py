@@ -1,0 +1,45 @@
+"""Quantities recomputed from a trace."""
+
+import numpy as np
+
+from ntrlib.checks import Run
+from ntrlib.core.arrays import Array
+
+
+def rowdot(a: Array, b: Array) -> Array:
+    return np.einsum("ij,ij->i", a, b)
+
+
+def predicted(run: Run) -> Array:
+    """m(0) - m(d), recomputed from g, d, Bd and α."""
+    t = run.trace
+    denominator = 1 - rowdot(t.horizon, t.step)
+    return -rowdot(t.g, t.step) / denominator - 0.5 * rowdot(t.step, t.model_step) / denominator**2
+
+
+def cauchy_bound(run: Run) -> Array:
+    """‖g‖ min(Δ, ‖g‖ / ‖B‖)."""
+    t = run.trace
+    return t.gnorm * np.minimum(t.radius, t.gnorm / t.model_norm)
+
+
+def values(run: Run) -> Array:
+    """f_0, f_1, ... at the distinct iterates."""
+    t = run.trace
+    return np.append(t[0].f, t.f_next[t.outcome != "rejected"])
+
+
+def iterate_index(run: Run) -> Array:
+    """For each trial, the index into `values` of the iterate that it starts from."""
+    return run.trace.nit - (run.trace.outcome != "rejected")
+
+
+def window_maxima(run: Run, memory: int) -> Array:
+    """The largest of f_k and the `memory` values before it, at the distinct iterates."""
+    f = values(run)
+    return np.array([f[max(0, k - memory) : k + 1].max() for k in range(f.size)])
+
+
+def window(run: Run) -> Array:
+    """The window maximum at each trial, over the memory of the run's reference."""
+    return window_maxima(run, getattr(run.method.reference, "memory", 10))[iterate_index(run)]

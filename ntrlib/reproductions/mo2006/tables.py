@@ -1,0 +1,56 @@
+"""Mo et al. (2006): the published counts beside ours."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from ntrlib import problems
+from ntrlib.checks import Run, run
+from ntrlib.core.arrays import Array
+from ntrlib.methods import METHODS
+from ntrlib.reproductions.kit.cells import Cell, Shake, close, judge, shakes, unshaken
+from ntrlib.reproductions.kit.paper import read_csv
+from ntrlib.solver.method import Method
+
+METHOD, TRACLS = METHODS["mo2006"], METHODS["mo2006-tracls"]
+ROWS = read_csv("mo2006", "table1.csv")
+OWN_ROWS = [row for row in ROWS if row["method"] == "mo2006"]
+PROBLEMS = [problems.get(row["problem"], int(row["n"])) for row in OWN_ROWS]
+QUANTITIES = ("iterations", "F", "G", "S")
+
+
+def _counts(run: Run) -> tuple[int, ...]:
+    result = run.result
+    return result.nit, result.nfev, result.njev, int((run.trace.outcome != "accepted").sum())
+
+
+def counts(method: Method, shake: Shake = unshaken) -> Array:
+    """I, F, G and S for the 25 rows."""
+    return np.array([_counts(run(method, shake(problem), trace=True)) for problem in PROBLEMS])
+
+
+@cache
+def typical(method: Method) -> Array:
+    """The median counts over last-bit perturbations. One run on a rank-1 row can cost a hundred times another."""
+    return np.median([counts(method, shake) for shake in shakes(9)], axis=0)
+
+
+def rows_matched(method: Method) -> int:
+    """How many of Algorithm 2.1's iteration counts this method meets within 25% or 2."""
+    return sum(close(int(row["iterations"]), ours, 0.25) for row, ours in zip(OWN_ROWS, counts(method)[:, 0]))
+
+
+def cells(shake: Shake) -> Iterator[Cell]:
+    for row in ROWS:
+        problem = problems.get(row["problem"], int(row["n"]))
+        solved = run(row["method"], shake(problem), trace=True)
+        note = "" if solved.result.success else f"ours stops with {solved.result.status.name}"
+        for quantity, ours in zip(QUANTITIES, map(str, _counts(solved))):
+            published = row[quantity]
+            cell = Cell(
+                "1", problem.name, problem.n, row["method"], quantity, published, ours, judge(published, ours), note
+            )
+            if quantity == "G" and int(published) < int(row["iterations"]):
+                cell = cell._replace(verdict="not comparable", note="fewer gradients than iterations are printed")
+            yield cell

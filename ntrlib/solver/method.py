@@ -1,0 +1,71 @@
+"""A method: five parts and an acceptance threshold, callable the way SciPy calls a custom method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from scipy.optimize import OptimizeResult
+
+from ntrlib.core.objective import Objective
+from ntrlib.core.validate import as_start, within
+from ntrlib.parts import Model, Radius, Recovery, Reference, Step
+from ntrlib.parts.protocols import TRAITS
+from ntrlib.solver.driver import drive
+from ntrlib.solver.loop import Parts
+from ntrlib.solver.options import Options
+
+PROTOCOLS = {"reference": Reference, "model": Model, "step": Step, "radius": Radius, "recovery": Recovery}
+MAX_DENSE = 20_000  # one matrix of this order takes 3.2 GB
+
+
+@dataclass(frozen=True)
+class Method(Parts):
+    """A trust-region method. `dataclasses.replace` makes a variant.
+
+    A trial is accepted when (reference - f(x + d)) / predicted is positive and at least `accept`.
+    """
+
+    options: Options = field(default_factory=Options)
+
+    def __post_init__(self) -> None:
+        within("accept (the least ratio)", self.accept, "[0, 1)")
+        if not isinstance(self.options, Options):
+            raise ValueError(f"a method's options must be an ntrlib.Options, not {self.options!r}")
+        for role, protocol in PROTOCOLS.items():
+            part = getattr(self, role)
+            if isinstance(part, type):
+                raise ValueError(f"the {role} must be an instance: write {part.__name__}()")
+            if not isinstance(part, protocol):
+                raise ValueError(f"{part!r} is not a {role}: it does not meet parts.{protocol.__name__}")
+            lacking = set(getattr(part, "needs", ())) - set(getattr(self.model, "offers", TRAITS))
+            if lacking:
+                names = type(part).__name__, type(self.model).__name__
+                raise ValueError(f"{names[0]} cannot work with {names[1]}: it needs {TRAITS[min(lacking)]}")
+
+    def __call__(
+        self,
+        fun: Callable,
+        x0: Any,
+        args: Any = (),
+        jac: Any = None,
+        hess: Callable | None = None,
+        hessp: Callable | None = None,
+        bounds: Any = None,
+        constraints: Any = (),
+        callback: Callable | None = None,
+        tol: float | None = None,
+        **options: Any,
+    ) -> OptimizeResult:
+        if bounds is not None or constraints:
+            raise ValueError("ntrlib takes no bounds or constraints; try SciPy's 'L-BFGS-B' or 'trust-constr'")
+        x = as_start(x0)
+        if x.size > MAX_DENSE and "matrix" in getattr(self.model, "offers", ()):
+            raise ValueError(
+                f"a dense model of {x.size:,} variables needs {8e-9 * x.size**2:,.0f} GB; "
+                "use method='auto', which turns to limited memory, or the model parts.LimitedMemory()"
+            )
+        objective = Objective(x.size, fun, args if isinstance(args, tuple) else (args,), jac, hess, hessp)
+        defaults = self.options.updated({"gtol": tol})
+        if objective.jac is None:  # a paper's budget was set for analytic gradients
+            defaults = replace(defaults, maxfev=defaults.maxfev * (2 * x.size + 1))
+        return drive(self, objective, x, defaults.updated(options), callback)

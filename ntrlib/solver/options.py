@@ -1,0 +1,35 @@
+"""The options of a solve."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from ntrlib.core.validate import known, whole, within
+from ntrlib.solver.trace import LEVELS
+
+
+@dataclass(frozen=True)
+class Options:
+    """When to stop and what to report. A `Method` carries its own defaults."""
+
+    gtol: float = 1e-6  # on the 2-norm of the gradient
+    steptol: float = math.inf  # go on past gtol until the last step is this short too (mo2006's rule)
+    maxiter: float = 10_000  # accepted steps
+    maxfev: float = math.inf
+    restarts: int = 3  # fresh starts from the best point, when the iteration can go no further
+    trace: bool | str = False
+    disp: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("gtol", "steptol", "maxiter"):
+            within(name, getattr(self, name), "[0, inf]")
+        within("maxfev", self.maxfev, "[1, inf]")
+        whole("restarts", self.restarts, 0)
+        if self.trace not in LEVELS:
+            raise ValueError(f"trace must be one of {LEVELS}, not {self.trace!r}")
+
+    def updated(self, given: dict[str, Any]) -> "Options":
+        """These options with the user's on top. As in SciPy, None means the default."""
+        for name in given:
+            known("option", name, (field.name for field in fields(self)))
+        return replace(self, **{name: value for name, value in given.items() if value is not None})

@@ -1,0 +1,67 @@
+"""The record of a solve: one entry for each trial step."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ntrlib.core.arrays import Array
+from ntrlib.core.objective import Objective
+from ntrlib.parts import LocalModel, Trial
+
+LEVELS = (False, True, "iterates", "model")
+
+
+class Record(NamedTuple):
+    """One trial. The counts include it."""
+
+    f: float
+    reference: float
+    gnorm: float
+    radius: float
+    step_norm: float
+    predicted: float
+    f_trial: float
+    ratio: float
+    outcome: str  # "accepted", "rejected", or "recovered" if the recovery found the next iterate
+    f_next: float
+    gnorm_next: float
+    nit: int
+    nfev: int
+    njev: int
+    # With trace="iterates":
+    x: Array | None = None
+    g: Array | None = None
+    step: Array | None = None
+    x_next: Array | None = None
+    g_next: Array | None = None
+    # With trace="model", also:
+    model_norm: float | None = None  # ‖B‖
+    model_least: float | None = None  # the least eigenvalue of B
+    model_step: Array | None = None  # B step
+    horizon: Array | None = None  # α; zero for a quadratic model
+
+
+class Trace(list[Record]):
+    """A list of records. A field's name gives its column as an array: `trace.radius`."""
+
+    def __getattr__(self, name: str) -> Array:
+        if name not in Record._fields:
+            raise AttributeError(f"a trace has no column {name!r}")
+        if self and getattr(self[0], name) is None:
+            raise AttributeError(f"{name!r} was not recorded: set the option trace to 'iterates' or 'model'")
+        return np.array([getattr(record, name) for record in self])
+
+
+def record(trial: Trial, model: LocalModel, objective: Objective, nit: int, level: bool | str) -> Record:
+    old, new = trial.origin, trial.point
+    extras: list[Any] = []
+    if level in ("iterates", "model"):
+        extras += [old.x, old.g, trial.step, new.x, new.g]
+    if level == "model":
+        (least, greatest), alpha = model.spectrum(), model.horizon(trial.radius)
+        extras += [max(-least, greatest), least, model.dot(trial.step), 0 * old.g if alpha is None else alpha]
+    outcome = "accepted" if trial.accepted else "recovered" if trial.moved else "rejected"
+    return Record(
+        old.f, trial.reference, old.gnorm, trial.radius, trial.length, trial.predicted, trial.f, trial.ratio,
+        outcome, new.f, new.gnorm, nit, objective.nfev, objective.njev, *extras,
+    )  # fmt: skip
