@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ntrlib.core.arrays import EPS, Array, norm
+from ntrlib.core.arrays import ROUNDING, Array, norm
 from ntrlib.core.differences import Differences
 from ntrlib.core.status import Halt, Status
 
@@ -90,7 +90,7 @@ class Objective:
 
     def noise(self, f: float) -> float:
         """A change in f that rounding alone can make."""
-        return max(10 * EPS * abs(f), 4 * self.differences.noise)
+        return max(ROUNDING * abs(f), 4 * self.differences.noise)
 
     def audit(self, point: Point, tolerance: float) -> tuple[Point, float]:
         """The point with the best gradient that can be had there, and the error in that gradient."""

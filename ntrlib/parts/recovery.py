@@ -8,6 +8,7 @@ import numpy as np
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.validate import within
 from ntrlib.parts.protocols import LocalModel, Trial
+from ntrlib.parts.values import retreat
 
 MAX_TRIES = 50  # a search that fails hands back to the radius rule
 
@@ -32,8 +33,7 @@ class Backtrack:
     def recover(self, trial: Trial, model: LocalModel, objective: Objective) -> Point | None:
         origin, d, f = trial.origin, trial.step, trial.f
         for _ in range(MAX_TRIES):
-            # The upper bound binds only when a trial that lowered f was rejected for its ratio.
-            d = min(max(0.1, 0.5 / (1 + (origin.f - f) / (origin.g @ d))), 0.5) * d
+            d = retreat(origin.g @ d, origin.f - f) * d
             x = origin.x + d
             if np.array_equal(x, origin.x):
                 break

@@ -10,7 +10,7 @@ from ntrlib.parts.model.dense import BFGS
 from ntrlib.parts.model.secant import Secant, SecantModel
 from ntrlib.parts.protocols import LocalModel, Trial
 
-RESOLVED = 1e-10  # a relative change in f below this leaves β too few correct digits
+RESOLVED = 1e-10  # a relative change in f below this leaves too few digits for β, which needs more than `resolved` asks
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 from abc import abstractmethod
 from typing import Protocol
 
-from ntrlib.core.arrays import EPS, Array, norm
+from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.parts.protocols import LocalModel, Trial
+from ntrlib.parts.values import resolved
 
 RELAXATION = 4.0  # B is divided by this after a step that shows no curvature, so that the steps can grow
 MAX_CORRECTION = 3.0  # the factor by which function values may change a secant curvature
@@ -24,7 +25,7 @@ def first_curvature(point: Point) -> float:
 def _cubic_correction(old: Point, new: Point, s: Array, sy: float) -> float:
     """The curvature at x⁺ of the cubic through f and g's at both ends of s, over the mean curvature s'y."""
     excess = 6 * (old.f - new.f) + 3 * sy + 6 * (old.g @ s)
-    if not (sy > 0 and abs(excess) > 1e3 * EPS * abs(old.f)):  # or it is rounding alone
+    if not (sy > 0 and resolved(excess, old.f)):
         return 1.0
     return min(max(1 + excess / sy, 1 / MAX_CORRECTION), MAX_CORRECTION)
 

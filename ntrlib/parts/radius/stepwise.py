@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ntrlib.core.arrays import EPS
 from ntrlib.core.validate import known, within
 from ntrlib.parts.model.secant import length_scale
 from ntrlib.parts.protocols import LocalModel, Rule, Trial
+from ntrlib.parts.values import resolved, retreat
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,7 @@ class Interpolated:
     def _after(self, trial: Trial) -> float:
         drop = trial.origin.f - trial.f
         if not trial.accepted:
-            slope = trial.origin.g @ trial.step
-            return min(max(0.1, 0.5 * slope / (slope + drop)), 0.5) * trial.length
-        if drop > self.high * trial.predicted or trial.predicted < 100 * EPS * abs(trial.f):
+            return retreat(trial.origin.g @ trial.step, drop) * trial.length
+        if drop > self.high * trial.predicted or not resolved(trial.predicted, trial.f):
             return max(trial.radius, self.grow * trial.length)
         return trial.radius if drop >= self.low * trial.predicted else 0.5 * trial.length
