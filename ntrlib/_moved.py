@@ -15,6 +15,7 @@ MOVED = {
     "driver": "solver.driver",
     "loop": "solver.loop",
     "method": "solver.method core.validate",
+    "methods.auto": "methods.quasi_newton",
     "objective": "core.objective core.arrays",
     "options": "solver.options",
     "parts.adaptive": "parts.radius.adaptive",

@@ -1,27 +1,19 @@
 """The default method. docs/benchmarks.md measures what each of its parts contributes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ntrlib._moved import forward
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
+from ntrlib.methods.quasi_newton import QUASI_NEWTON
 from ntrlib.parts import (
-    BFGS,
-    Dogleg,
-    GuMo,
     HessianProducts,
-    Interpolated,
-    LimitedMemory,
     LocalModel,
     MoreSorensen,
-    ScaledNewton,
     Steihaug,
 )
 from ntrlib.parts.model.hessian import HessianModel
-from ntrlib.solver.method import Method
 
-LARGEST_DENSE = 500  # beyond this a dense update takes longer than most gradients
-DENSE = BFGS(safeguard="sign", initial="scaled", self_scaling=True, use_values=True)
-LIMITED = LimitedMemory(use_values=True)
 EXACT, TRUNCATED = MoreSorensen(), Steihaug()
 
 
@@ -34,7 +26,7 @@ class AutoModel:
     def start(self, point: Point, objective: Objective) -> LocalModel:
         if objective.hess is not None or objective.hessp is not None:
             return HessianProducts().start(point, objective)
-        return (DENSE if point.x.size <= LARGEST_DENSE else LIMITED).start(point, objective)
+        return QUASI_NEWTON.model.start(point, objective)
 
 
 @dataclass(frozen=True)
@@ -51,7 +43,9 @@ class AutoStep:
             return (EXACT if model.dense else TRUNCATED).solve(model, radius)
         if model.newton() is None:
             return TRUNCATED.solve(model, radius)
-        return (Dogleg() if model.point.x.size <= LARGEST_DENSE else ScaledNewton()).solve(model, radius)
+        return QUASI_NEWTON.step.solve(model, radius)
 
 
-METHODS = {"auto": Method(GuMo(0.2), AutoModel(), AutoStep(), Interpolated(), accept=1e-4)}
+METHODS = {"auto": replace(QUASI_NEWTON, model=AutoModel(), step=AutoStep())}
+
+forward(__name__)
