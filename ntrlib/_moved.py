@@ -11,6 +11,7 @@ from typing import Any
 MOVED = {
     "checks": ".claims .runs",
     "comparison": ".contest",
+    "comparison.results": "comparison.agreement",
     "differences": "core.differences core.arrays",
     "driver": "solver.driver",
     "loop": "solver.loop",
@@ -27,7 +28,7 @@ MOVED = {
     "parts.radius": ".stepwise",
     "parts.secant": "parts.model.secant",
     "parts.step": ".paths",
-    "reproductions.cells": "reproductions.kit.cells",
+    "reproductions.cells": "reproductions.kit.cells comparison.agreement",
     "reproductions.common": "reproductions.kit.quantities reproductions.kit.inequalities reproductions.kit.rates",
     "reproductions.conic": "reproductions.kit.conic",
     "reproductions.controls": "reproductions.kit.controls",

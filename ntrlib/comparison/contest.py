@@ -1,15 +1,12 @@
 """Any methods on any problems, under one stopping rule and one budget."""
 
-import warnings
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Mapping
-from concurrent.futures import Executor, Future, as_completed
-from contextlib import closing
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from tqdm import tqdm
-
+from ntrlib.comparison.jobs import run_all
 from ntrlib.comparison.referee import Outcome, failure, run
 from ntrlib.comparison.results import Comparison
 from ntrlib.core.validate import known, whole, within
@@ -38,9 +35,10 @@ def compare(
     """Run every method on every problem.
 
     A method is a `Method`, a key of `METHODS`, the name of one of SciPy's, or a SciPy custom method; a
-    mapping gives them labels. A run is solved at the first gradient with ‖g‖ ≤ gtol · clip(‖g0‖, 1, 1000),
-    within `maxfev` values of f; the solvers' own tolerances and budgets are switched off. For a problem
-    without a gradient, all methods get central differences, counted as one gradient.
+    mapping gives them labels. A run stops at the first gradient with ‖g‖ ≤ gtol · clip(‖g0‖, 1, 1000), or
+    after `maxfev` values of f; the solvers' own tolerances and budgets are switched off. A plateau meets that
+    test too, so the run counts as solved only if no other reached a lower f, beyond 1e-3 · max(1, |f|).
+    For a problem without a gradient, all methods get central differences, counted as one gradient.
 
     A run that raises is a failure with that message. An interrupt returns the runs that have finished.
     """
@@ -59,34 +57,9 @@ def compare(
     jobs: Jobs = {
         (m, p): partial(run, (m, p), solvers[m], cases[p], gtol, maxfev, hessians) for p in cases for m in solvers
     }
-    done: dict[tuple[str, str], Outcome] = {}
-    try:
-        # Runs in threads restore the warning filters out of order; this restores them last.
-        with warnings.catch_warnings(), closing(_outcomes(jobs, executor)) as outcomes:
-            for outcome in tqdm(outcomes, total=len(jobs), unit="run", leave=False, disable=not progress):
-                done[outcome.method, outcome.problem] = outcome
-    except KeyboardInterrupt:
-        pass
-    runs = tuple(done[key] for key in jobs if key in done)
-    return Comparison(tuple(solvers), tuple(cases), runs, interrupted=len(done) < len(jobs))
-
-
-def _outcomes(jobs: Jobs, executor: Executor | None) -> Generator[Outcome, None, None]:
-    if executor is None:
-        yield from (job() for job in jobs.values())
-        return
-    futures: dict[Future, tuple[str, str]] = {}
-    try:
-        for names, job in jobs.items():
-            futures[executor.submit(job)] = names
-        for future in as_completed(futures):
-            try:
-                yield future.result()
-            except Exception as error:  # the job never ran: it could not be pickled, or its worker died
-                yield failure(futures[future], error)
-    finally:
-        for future in futures:
-            future.cancel()
+    done = run_all(jobs, executor, progress)
+    runs = tuple(failure(key, found) if isinstance(found, Exception) else found for key, found in done.items())
+    return Comparison(tuple(solvers), tuple(cases), runs, len(done) < len(jobs), 2 * maxfev)
 
 
 def _listed(items: Any) -> list:

@@ -21,12 +21,13 @@ class Outcome(NamedTuple):
 
     method: str
     problem: str
-    solved: bool
+    solved: bool  # it met the gradient test; `Comparison` also looks at the value
     nfev: int
     njev: int
     fun: float  # at the solution, or else the lowest value seen
     message: str
     raised: bool = False
+    npoints: int = 0  # distinct points at which f or the gradient was asked for
 
     @property
     def cost(self) -> int:
@@ -44,6 +45,7 @@ class _Whistle(Exception):
 class _Referee:
     def __init__(self, maxfev: int) -> None:
         self.maxfev, self.nfev, self.njev, self.f, self.solved = maxfev, 0, 0, np.inf, False
+        self.points: set[int] = set()
 
     def start(self, problem: Problem, gtol: float) -> Array:
         x0 = as_start(problem.x0)
@@ -58,13 +60,18 @@ class _Referee:
         if self.nfev >= self.maxfev:
             raise _Whistle(f"not solved within {self.maxfev} values of f")
         self.nfev += 1
-        f = self.objective.value(np.array(x, dtype=float))
+        f = self.objective.value(self._noted(x))
         self.f = min(self.f, f)
         return f
 
     def jac(self, x: Array) -> Array:
         self.njev += 1
-        return self.judge(np.array(x, dtype=float))
+        return self.judge(self._noted(x))
+
+    def _noted(self, x: Array) -> Array:
+        x = np.array(x, dtype=float)
+        self.points.add(hash(x.tobytes()))
+        return x
 
     def judge(self, x: Array) -> Array:
         point = self.objective.point(x) or self.objective.unusable(x)
@@ -97,4 +104,6 @@ def run(
         message = str(whistle)
     except Exception as error:
         return failure(names, error)._replace(nfev=referee.nfev, njev=referee.njev)
-    return Outcome(*names, referee.solved, referee.nfev, referee.njev, float(referee.f), message)
+    return Outcome(
+        *names, referee.solved, referee.nfev, referee.njev, float(referee.f), message, False, len(referee.points)
+    )

@@ -6,9 +6,10 @@ from multiprocessing import get_context
 import numpy as np
 import pytest
 from distributed import Client
-from scipy.optimize import rosen, rosen_der
+from scipy.optimize import OptimizeResult, rosen, rosen_der
 
 from ntrlib import Problem, compare, minimize
+from ntrlib.comparison.agreement import mean_ratio
 from ntrlib.comparison.referee import Outcome
 from ntrlib.comparison.results import Comparison
 
@@ -23,7 +24,7 @@ def serial():
 def test_the_referee_counts_what_the_solver_counts():
     ours = minimize(rosen, [-1.2, 1], jac=rosen_der, tol=1e-6 * np.linalg.norm(rosen_der([-1.2, 1])))
     (run,) = compare("auto", Problem("mine", rosen, [-1.2, 1], rosen_der), progress=False).runs
-    assert (run.solved, run.nfev, run.njev) == (True, ours.nfev, ours.njev)
+    assert (run.solved, run.nfev, run.njev) == (True, ours.nfev, ours.njev) and run.npoints == ours.nfev
 
 
 def test_one_budget_binds_every_solver():
@@ -88,3 +89,26 @@ def test_repeated_names_do_not_hide_each_other():
 def test_an_unknown_method_is_refused_before_any_run():
     with pytest.raises(ValueError, match="did you mean 'cui2014'"):
         compare(["cui2041"], PROBLEMS)
+
+
+def test_a_jump_onto_a_plateau_is_shown_and_is_no_cheap_win():
+    def leap(fun, x0, **ignored):
+        return OptimizeResult(x=x0 + 100)
+
+    bell = Problem("bell", lambda x: -np.exp(-x @ x), [0.5], lambda x: 2 * x * np.exp(-x @ x))
+    comparison = compare(["BFGS", leap], bell, progress=False)
+    assert comparison.higher().tolist() == [[False, True]] and comparison.costs()[0, 1] == np.inf
+    assert np.isnan([comparison.ratio("leap", "BFGS", charged)[0] for charged in (False, True)]).all()
+    assert "bell at -0, not -1" in comparison.summary() and "higher" in comparison.table()
+
+
+def test_a_failure_is_charged_its_budget_unless_its_rival_stopped_higher():
+    ends = {("a", "p"): (True, 0.0), ("b", "p"): (False, 5.0), ("a", "q"): (True, 5.0), ("b", "q"): (False, 0.0)}
+    runs = tuple(Outcome(*names, solved, 10, 10, f, "") for names, (solved, f) in ends.items())
+    comparison = Comparison(("a", "b"), ("p", "q"), runs, budget=200)
+    np.testing.assert_array_equal(comparison.ratios("a", "b", charged=True), [0.1, np.nan])
+    assert np.isnan(comparison.ratios("a", "b")).all()
+
+
+def test_repeating_a_problem_does_not_narrow_the_interval():
+    assert mean_ratio([0.5, 1.2, 0.8] * 50, list("abc") * 50) == pytest.approx(mean_ratio([0.5, 1.2, 0.8]))

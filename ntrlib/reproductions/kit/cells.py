@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ntrlib.comparison.agreement import close as close
+from ntrlib.comparison.agreement import judge as judge
 from ntrlib.core.arrays import EPS, Array
 from ntrlib.problems import Problem
 
@@ -32,18 +34,6 @@ class Cell(NamedTuple):
     def __str__(self) -> str:
         """Published, then ours. A fragile figure carries the tilde that notebook validation masks."""
         return f"{self.published} → {'~' * self.fragile}{self.ours} ({self.verdict})"
-
-
-def judge(published: str, ours: str) -> str:
-    """A count is near within 10% or within 2."""
-    if published == ours:
-        return "exact"
-    near = published.isdigit() and ours.isdigit() and close(int(published), int(ours), 0.1)
-    return "near" if near else "differs"
-
-
-def close(published: int, ours: int, share: float) -> bool:
-    return abs(ours - published) <= max(2, share * published)
 
 
 def unshaken(problem: Problem) -> Problem:

@@ -48,10 +48,10 @@ def agrees(cell: Cell, row: dict[str, str]) -> bool:
     return cell.ours.isdigit() and low - slack <= int(cell.ours) <= (inf if high >= ERRATIC * low else high + slack)
 
 
-def record(paper: Paper) -> None:
-    """Rewrite the recorded findings, with the range of each cell under last-bit perturbations."""
+def record_cells(paper: Paper, count: int = SHAKES) -> None:
+    """Rewrite the recorded cells, with the range of each under `count` last-bit perturbations."""
     folder, rows = DATA / "papers" / paper.key, []
-    versions = list(zip(*(paper.cells(shake) for shake in [unshaken, *shakes(SHAKES)])))
+    versions = list(zip(*(paper.cells(shake) for shake in [unshaken, *shakes(count)])))
     spans = {cell: {cell.ours, *(other.ours for other in others)} for cell, *others in versions}
     # Once one count of a run moves, the run has taken another path, and none of its figures is safe.
     unsteady = {cell[:4] for cell, seen in spans.items() if len(seen) > 1 and cell.ours.isdigit()}
@@ -62,5 +62,11 @@ def record(paper: Paper) -> None:
     if rows:
         table = Table([*Cell._fields[:8], "fragile", "low", "high"], rows)
         (folder / "recorded-cells.csv").write_text(table.render("csv"), encoding="utf-8")
+
+
+def record(paper: Paper) -> None:
+    """Rewrite the recorded cells and verdicts."""
+    record_cells(paper)
+    folder = DATA / "papers" / paper.key
     table = Table(["claim", "verdict"], [[v.name, v.verdict] for v in assess(paper).verdicts])
     (folder / "recorded-claims.csv").write_text(table.render("csv"), encoding="utf-8")
