@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from ntrlib.core.validate import within
+from ntrlib.core.validate import known, within
 from ntrlib.parts import BFGS, GuMo, ScaledNewton, Shrink, StepScaled, ZhangHager
+from ntrlib.parts.radius.capped import Capped
 from ntrlib.solver.method import Method
 from ntrlib.solver.options import Options
 
@@ -16,13 +17,14 @@ def ye2018(
     c2: float = 1.25,
     success: str = "step",
 ) -> Method:
-    """The defaults are the paper's. `success` is the reading of eq. 14: see `StepScaled`."""
+    """The defaults are the paper's. `success` is the reading of eq. 14: one of `StepScaled`'s, or "capped"."""
+    known("success rule", success, ("step", "radius", "max", "capped"))
     within("mu", mu, "(0, 1)")
     return Method(
         reference=GuMo(eta),
         model=BFGS(safeguard="sign", initial="abs-f"),
         step=ScaledNewton(),
-        radius=StepScaled(delta0, c1, c2, success),
+        radius=Capped(delta0, c1, c2) if success == "capped" else StepScaled(delta0, c1, c2, success),
         recovery=Shrink(null_step=True),
         accept=mu,
         options=Options(gtol=1e-6, maxiter=300),
@@ -31,7 +33,7 @@ def ye2018(
 
 METHODS = {
     "ye2018": ye2018(),
-    "ye2018-tables": ye2018(success="radius"),
+    "ye2018-tables": ye2018(success="capped"),
     "ye2018-utr": ye2018(eta=0.0),
     "ye2018-ntr": replace(ye2018(), reference=ZhangHager()),  # assumed: the paper's reference list is lost
 }
