@@ -36,6 +36,7 @@ class Trial:
     ratio: float  # (reference - f) / predicted
     accepted: bool
     point: Point  # the next iterate: the trial point, the recovery's point, or `origin` itself
+    noise: float = 0.0  # a change in f that rounding, or the noise measured in f, can make
 
     @property
     def moved(self) -> bool:
@@ -61,6 +62,18 @@ class LocalModel(ABC):
 
     def newton(self) -> Array | None:
         """-B⁻¹g, or None unless B is known to be positive definite."""
+        return None
+
+    def solve(self, v: Array) -> Array | None:
+        """B⁻¹v, or None unless the model can apply its inverse. A result may keep such a model, so it should pickle."""
+        return None
+
+    def revise(self, point: Point) -> None:
+        """Take a more accurate gradient at the same x, and keep what has been learnt of B."""
+        self.point = point
+
+    def downward(self) -> Array | None:
+        """A direction in which f itself curves downwards, if the model knows of one."""
         return None
 
     def horizon(self, radius: float) -> Array | None:

@@ -35,9 +35,11 @@ def agreement(reference: float, f: float, predicted: float, lowest: float, noise
     return max(ratio, 1.0) if predicted <= noise >= f - min(lowest, reference) else ratio
 
 
-def iterate(method: Parts, objective: Objective, point: Point) -> Iterator[tuple[Trial, LocalModel]]:
+def iterate(
+    method: Parts, objective: Objective, point: Point, model: LocalModel | None = None
+) -> Iterator[tuple[Trial, LocalModel]]:
     """Yield each trial with the model that proposed it. Ends only when a step can no longer change x."""
-    model = method.model.start(point, objective)
+    model = model or method.model.start(point, objective)
     references, radii = method.reference.track(point), method.radius.radii(model)
     reference, radius, lowest = next(references), next(radii), point.f
 
@@ -49,12 +51,12 @@ def iterate(method: Parts, objective: Objective, point: Point) -> Iterator[tuple
             return
 
         # 2. Compare the trial value with the reference.
-        f = objective.value(x)
-        ratio = agreement(reference, f, predicted, lowest, objective.noise(lowest))
+        f, noise = objective.value(x), objective.noise(lowest)
+        ratio = agreement(reference, f, predicted, lowest, noise)
 
         # 3. Accept, or recover. A point without a finite gradient is outside the domain.
         new = objective.point(x) if ratio >= method.accept and ratio > 0 else None
-        trial = Trial(point, reference, radius, step, length, predicted, f, ratio, new is not None, point)
+        trial = Trial(point, reference, radius, step, length, predicted, f, ratio, new is not None, point, noise)
         new = new or method.recovery.recover(trial, model, objective)
         trial.point = point = new or point
         lowest = min(lowest, point.f)
