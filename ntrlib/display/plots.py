@@ -1,14 +1,18 @@
 """Figures. Each states its point in its title, and tells its curves apart by line style as well as colour."""
 
+import base64
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import cycle
 from typing import Any
 
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from ntrlib.checks import Run
@@ -20,18 +24,39 @@ STYLES = [{"color": c, "linestyle": d, "marker": m} for c, d, m in zip(COLOURS, 
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")  # typeset powers of ten would double a redraw's time
 
 
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Matplotlib's defaults, whatever the reader's matplotlibrc says."""
+    with matplotlib.style.context("default"):
+        yield
+
+
 class Picture(Figure):
-    """A figure that shows itself in a notebook without pyplot, and so holds no global state."""
+    """A figure that shows itself in a notebook without pyplot, and so holds no global state.
+
+    It is always a PNG on opaque white, which reads in a dark theme too.
+    """
 
     def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
+        buffer, theirs = io.BytesIO(), matplotlib.rcParams["font.family"]
+        with own_style():
+            for text in self.findobj(Text) if theirs != matplotlib.rcParams["font.family"] else ():
+                if text.get_fontfamily() == theirs:  # added after `canvas`, in a font that may be missing
+                    text.set_fontfamily(matplotlib.rcParams["font.family"])
+            self.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
         return buffer.getvalue()
+
+    def _ipython_display_(self) -> None:
+        """Comes before the formats, such as SVG, that the inline backend registers for every figure."""
+        from IPython.display import display
+
+        display({"image/png": base64.b64encode(self._repr_png_()).decode(), "text/plain": repr(self)}, raw=True)
 
     def __repr__(self) -> str:
         return f"<Figure: {self.get_suptitle()}>"
 
 
+@own_style()
 def canvas(title: str, panels: int = 1, height: float = 3.8, fitted: bool = True) -> tuple[Picture, Any]:
     figure = Picture(figsize=(9.5 if panels > 1 else 8.5, height), layout="constrained" if fitted else None)
     figure.suptitle(title, fontsize=12, fontweight="bold", parse_math=False)
@@ -64,6 +89,7 @@ def legend_beside(ax: Axes) -> None:
         text.set(text=line.get_label(), parse_math=False)
 
 
+@own_style()
 def curves(title: str, xlabel: str, ylabel: str, series: Mapping[str, tuple[Any, Any]], log: str = "") -> Picture:
     """One curve for each (x, y). `log` names the logarithmic axes: "x", "y" or "xy"."""
     figure, ax = canvas(title)
@@ -85,11 +111,12 @@ def _values(ax: Axes, run: Run, symbol: str) -> None:
     uphill = np.flatnonzero(t.f_next > t.f)
     ax.plot(uphill + 1, t.f_next[uphill], "k^", markersize=5, label=f"uphill steps: {uphill.size}")
     ax.set(xlabel="trial", ylabel="value")
-    if t and t.f.min() > 0:
+    if t and t.f.min() > 0 and t[-1].f_next >= 0:
         log_axis(ax, "y")
     ax.legend(frameon=False)
 
 
+@own_style()
 def path(title: str, run: Run, symbol: str) -> Picture:
     """The iterates and their trust regions on a problem in two variables, and f under its reference."""
     figure, (plane, values) = canvas(title, panels=2, height=4.2)
@@ -107,10 +134,12 @@ def path(title: str, run: Run, symbol: str) -> Picture:
     plane.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x₁", ylabel="x₂", aspect="equal")
     plane.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=9, frameon=False, columnspacing=1)
     _values(values, run, symbol)
-    values.set_ylim(1e-3 * t[0].f, 2 * t[0].f)  # the final plunge would flatten the rises
+    if values.get_yscale() == "log" and t.f_next.min() < 1e-3 * t[0].f:  # the final plunge would flatten the rises
+        values.set_ylim(1e-3 * t[0].f, 2 * t[0].f)
     return figure
 
 
+@own_style()
 def history(run: Run) -> Picture:
     """f under its reference, and the radius against the step. Laid out by hand, to redraw quickly."""
     title = f"{run.problem.name}, n = {run.problem.n}: f stays under the reference, and the step within the radius"
@@ -126,6 +155,7 @@ def history(run: Run) -> Picture:
     return figure
 
 
+@own_style()
 def margins(title: str, rows: Mapping[str, tuple[Array, Array]]) -> Picture:
     """For each claim, the spread of its margins on sound runs, and on its negative control."""
     figure, ax = canvas(title, height=1.7 + 0.45 * len(rows))
@@ -145,6 +175,7 @@ def margins(title: str, rows: Mapping[str, tuple[Array, Array]]) -> Picture:
     return figure
 
 
+@own_style()
 def agreement(title: str, pairs: Mapping[str, Iterable[tuple[int, int]]], quantity: str) -> Picture:
     """Our counts against the published ones, with the band of 10%."""
     figure, ax = canvas(title, height=4.2)
@@ -159,6 +190,7 @@ def agreement(title: str, pairs: Mapping[str, Iterable[tuple[int, int]]], quanti
     return figure
 
 
+@own_style()
 def profiles(taus: Array, shares: Mapping[str, Array], title: str) -> Picture:
     figure, ax = canvas(title)
     end = min(max(2.0, 1.2 * taus[-1]), 20.0)
@@ -172,6 +204,7 @@ def profiles(taus: Array, shares: Mapping[str, Array], title: str) -> Picture:
     return figure
 
 
+@own_style()
 def intervals(title: str, rows: Mapping[str, tuple[float, float, float]], baseline: str) -> Picture:
     """Cost ratios with their 95% intervals."""
     figure, ax = canvas(title, height=1.3 + 0.3 * len(rows))

@@ -1,0 +1,58 @@
+"""The notebooks' widgets. docs/notebooks.md shows them at work."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ntrlib.core.validate import known
+from ntrlib.display.plots import Picture
+from ntrlib.display.widgets.composer import BASELINE, Composer, composed_view
+from ntrlib.display.widgets.controls import CHOICES, CONTROLS, QUICK
+from ntrlib.display.widgets.explorer import Explorer, paper_view
+from ntrlib.display.widgets.panel import Panel, View
+from ntrlib.display.widgets.scene import MAX_SIZE, MAX_STEPS, STORIES
+from ntrlib.display.widgets.still import parting
+from ntrlib.display.widgets.tables import LiveTable
+from ntrlib.problems import Problem
+
+__all__ = [
+    "CHOICES", "CONTROLS", "MAX_SIZE", "MAX_STEPS", "QUICK", "Panel", "View", "compose", "composed_view", "explore",
+    "live_table", "paper_view", "preview",
+]  # fmt: skip
+
+
+def explore(
+    key: str, problem: str | Problem | Callable | None = None, n: Any = None, *, x0: Any = None, jac: Any = None
+) -> Explorer:
+    """Step through a paper's method beside its monotone twin, with a control for each parameter.
+
+    `problem` is one of `problems.NAMES`, at size `n`; a `Problem`; or a function, with its start `x0` and
+    perhaps its gradient `jac`. By default it is Rosenbrock's function, from a start that shows the paper's idea.
+    A mistake in the problem is shown as one line in the widget.
+    """
+    known("paper", key, STORIES)
+    if callable(problem):
+        start = n if x0 is None else x0  # explore(key, f, x0) is the natural way to write it
+        return Explorer(key, Problem(getattr(problem, "__name__", "your function"), problem, start, jac), None)
+    if jac is not None:
+        raise ValueError("jac goes with a function; a Problem brings its own")
+    if problem is None and x0 is None and n in (None, 2):
+        x0 = STORIES[key].start
+    return Explorer(key, "rosenbrock" if problem is None else problem, n, x0)
+
+
+def live_table(key: str) -> LiveTable:
+    """A paper's published counts beside ours, which follow the parameters and the reading."""
+    return LiveTable(key)
+
+
+def compose() -> Panel:
+    """A method from a menu of each part, beside a baseline."""
+    return Composer()
+
+
+def preview(key: str) -> Picture:
+    """A figure of what a paper's explorer opens on or, for "lab", of what `compose` does."""
+    known("paper", key, [*STORIES, "lab"])
+    if key == "lab":
+        return composed_view(BASELINE, **{role: choices[0] for role, choices in CHOICES.items()})[0]
+    return parting(key)

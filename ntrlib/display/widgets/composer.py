@@ -1,0 +1,86 @@
+"""The lab's widget: a method from a menu of each part, against a baseline."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from ntrlib import parts
+from ntrlib.comparison import Comparison, compare
+from ntrlib.display import plots
+from ntrlib.display.widgets.controls import CHOICES, QUICK, control, strip
+from ntrlib.display.widgets.panel import Panel, View
+from ntrlib.display.widgets.rows import Rows, page
+from ntrlib.methods import METHODS
+from ntrlib.solver.method import Method
+
+BASELINE, BUDGET = "L-BFGS-B", 200
+BAR = 0.55  # pixels for each call
+HESSIANS = "Both methods are offered the exact Hessian, and its calls are not counted."
+
+
+def _alone(label: str, method: Method | str, problem: str, exact: bool) -> Comparison:
+    return compare({label: method}, problem, maxfev=BUDGET, hessians=exact, progress=False)
+
+
+_remembered = lru_cache(1024)(_alone)
+
+
+def _growing(baseline: str, chosen: dict[str, Any]) -> Iterator[Comparison]:
+    """The comparison on the first problem, the first two, and so on."""
+    method, exact, runs = Method(**chosen), isinstance(chosen["model"], parts.ExactHessian), []
+    offered = all(any(part is choice for choice in CHOICES.get(role, ())) for role, part in chosen.items())
+    for i, problem in enumerate(QUICK):
+        yours = (_remembered if offered else _alone)("yours", method, problem, exact)  # a reader's part may change
+        runs += [*yours.runs, *_remembered(baseline, baseline, problem, exact).runs]
+        yield replace(yours, methods=("yours", baseline), problems=QUICK[: i + 1], runs=tuple(runs))
+
+
+def composed_view(baseline: str, **chosen: Any) -> View:
+    """The performance profiles of the chosen parts and the baseline, and their summary as HTML."""
+    *_, comparison = _growing(baseline, chosen)
+    title = f"Your method against {baseline} on {len(QUICK)} small problems: higher is better"
+    remark = f"<p>{HESSIANS}</p>" * isinstance(chosen["model"], parts.ExactHessian)
+    return plots.profiles(*comparison.profile(), title), comparison.summary("html", baseline) + remark
+
+
+def _bar(cost: float, higher: bool, kind: str) -> str:
+    if np.isinf(cost):
+        return f"<td>{'stops at a higher f' if higher else 'not solved'}</td>"
+    return f'<td><span class="ntr-bar {kind}" style="width:{BAR * cost:.0f}px"></span>{cost:.0f}</td>'
+
+
+def _pages(baseline: str, **chosen: Any) -> Iterator[str]:
+    rows = [f'<td class="ntr-waiting">{problem}</td><td></td><td></td>' for problem in QUICK]
+    for i, comparison in enumerate(_growing(baseline, chosen)):
+        costs = comparison.costs()
+        bars = map(_bar, costs[i], comparison.higher()[i], ("", "ntr-rival"))
+        rows[i], headline = f"<td>{QUICK[i]}</td>{''.join(bars)}", f"Problem {i + 1} of {len(QUICK)}…"
+        if i + 1 == len(QUICK):
+            solved, (mean, low, high) = np.isfinite(costs).sum(axis=0), comparison.ratio("yours", baseline)
+            headline = f"Yours solved <b>{solved[0]} of {len(QUICK)}</b>, and {escape(baseline)} {solved[1]}."
+            if np.isfinite(mean):
+                headline += f" Where both did, yours costs <b>{mean:.2f} times</b> as much"
+                headline += f" (95% interval {low:.2f} to {high:.2f})." if low < high else "."
+            headline += f" {HESSIANS}" * isinstance(chosen["model"], parts.ExactHessian)
+        yield page(headline, ["problem", "yours: calls of f and of its gradient", baseline], rows)
+
+
+class Composer(Panel):
+    def __init__(self) -> None:
+        controls = {
+            role: control(role, [(type(part).__name__, part) for part in choices], choices[0])
+            for role, choices in CHOICES.items()
+        }
+        controls["baseline"], self.rows = control("baseline", [BASELINE, "BFGS", *METHODS], BASELINE), Rows()
+        super().__init__(composed_view, controls)
+
+    def _arrange(self) -> list[Any]:
+        return [strip(*(menu.add_class("ntr-wide") for menu in self.controls.values())), self.rows]
+
+    def redraw(self, change: object = None) -> None:
+        self.rows.begin(_pages(**self._values()), at_once=bool(change))
+        super().redraw()

@@ -1,0 +1,144 @@
+"""The explorer: the kernel solves, and the browser steps through the two runs."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import anywidget
+import ipywidgets as w
+import numpy as np
+import traitlets
+
+from ntrlib import problems
+from ntrlib.checks import Run
+from ntrlib.core.validate import as_start
+from ntrlib.display import plots, reports
+from ntrlib.display.widgets.controls import MAIN, control, fold, paper_controls, strip
+from ntrlib.display.widgets.land import Land, survey
+from ntrlib.display.widgets.panel import OFFLINE, Panel, View, asset, cause
+from ntrlib.display.widgets.scene import MAX_SIZE, Track, follow, named, scene, solve, twin
+from ntrlib.problems import Problem
+from ntrlib.reproductions import find
+
+
+class Stage(anywidget.AnyWidget):
+    _esm, _css = asset("explorer.js"), asset("widgets.css")
+    scene = traitlets.Dict().tag(sync=True)
+    land = traitlets.Dict().tag(sync=True)  # apart from the scene, since it seldom changes
+    error = traitlets.Unicode().tag(sync=True)
+    clicked = traitlets.List(traitlets.Float()).tag(sync=True)  # x₁, x₂ and the time, so that a second click counts
+
+
+def _verdicts(key: str, solved: Run) -> str:
+    r = solved.result
+    counts = f"{r.nit} steps, {r.ntrial} trials, {r.nfev} values of f and {r.njev} gradients; f = {r.fun:.3g}."
+    return f"<p><b>{counts}</b> {r.message}</p>{reports.on_run(solved, find(key).per_run, mark='').render('html')}"
+
+
+def paper_view(key: str, problem: str, n: int, **parameters: Any) -> View:
+    """One run as a figure, with its counts and the verdicts of the paper's claims as HTML."""
+    solved = solve(find(key).build(**parameters), named(problem, n))
+    return plots.history(solved), _verdicts(key, solved)
+
+
+def _usual_size(name: str, n: int) -> int:
+    try:
+        problems.get(name, min(n, MAX_SIZE))
+    except ValueError:
+        return problems.get(name).n if name in problems.NAMES else n
+    return n
+
+
+class Explorer(Panel):
+    """A paper's method beside its monotone twin. `start` is the box that holds x0; empty, the problem's own."""
+
+    def __init__(self, key: str, problem: Any, n: int | None, x0: Any = None) -> None:
+        self.key, self.stage = key, Stage()
+        self._land: tuple[Any, Land | None] = None, None
+        self._follow = lru_cache(8)(self._track)  # most parameters leave the twin's run as it was
+        controls, own = paper_controls(key), not (isinstance(problem, str) and problem in problems.NAMES)
+        if not isinstance(problem, Problem | str):
+            raise ValueError(f"the problem must be a name, a Problem or a function, not {problem!r:.60}")
+        choices = [(getattr(problem, "name", str(problem)), problem)] * own + [(p, p) for p in sorted(problems.NAMES)]
+        menu = control("problem", choices, problem)
+        if isinstance(problem, Problem):
+            n = 2
+        size = w.IntText(_usual_size(problem, 2) if n is None else n, description="size n", style=menu.style)
+        self.start = w.Text(_written(x0), description="start", placeholder="the usual", style=menu.style)
+        self.start.continuous_update, self._claims = False, w.HTML()
+        size.disabled = isinstance(problem, Problem)
+
+        def fit(change: Any) -> None:
+            self._settling = True
+            size.disabled, self.start.value = isinstance(menu.value, Problem), ""
+            if change.owner is menu and not size.disabled:
+                size.value = _usual_size(menu.value, size.value)
+            self._settling = False
+
+        self._settling = False
+        menu.observe(fit, "value")
+        size.observe(fit, "value")
+        self.start.observe(self.redraw, "value")
+        self.stage.observe(lambda change: setattr(self.start, "value", _written(change.new[:2])), "clicked")
+        super().__init__(self._view, {**controls, "problem": menu, "n": size})
+
+    def _arrange(self) -> list[Any]:
+        main = [self.controls[name] for name in (*MAIN[self.key], "problem")]
+        rare = strip(*(each for each in self.controls.values() if each not in main), self.start)
+        self._claims_open = fold("claims", self._claims)
+        self._claims_open.observe(self.redraw, "value")
+        return [strip(*main, fold("more", rare), self._claims_open), rare, self.stage, self._claims]
+
+    def _problem(self, problem: Any, n: int, start: str) -> Problem:
+        found = problem if isinstance(problem, Problem) else named(problem, n)
+        if found.x0 is None and not start:
+            raise ValueError("your function needs a start, as in explore(key, f, x0=[1.0, 2.0])")
+        x0 = as_start([float(entry) for entry in start.replace(",", " ").split()] or found.x0)
+        if found.x0 is not None and x0.size != found.n:
+            raise ValueError(f"the start has {x0.size} entries but {found.name} has {found.n} variables")
+        if x0.size > MAX_SIZE:
+            raise ValueError(f"the widget takes n up to {MAX_SIZE}; call ntrlib.minimize for n = {x0.size}")
+        return replace(found, x0=x0)
+
+    def _track(self, method: Any, *where: Any) -> Track:
+        return follow(method, self._problem(*where))
+
+    def _solve(self, problem: Any, n: int, **parameters: Any) -> Run:
+        return solve(find(self.key).build(**parameters), self._problem(problem, n, self.start.value))
+
+    def _view(self, **values: Any) -> View:
+        solved = self._solve(**values)
+        return plots.history(solved), _verdicts(self.key, solved)
+
+    def _survey(self, problem: Any, tracks: list[Track]) -> None:
+        """The window stays still while the parameters and the start move within it."""
+        shown, (surveyed, land) = tracks[0].run.problem, self._land
+        if shown.n != 2:
+            self.stage.land, self._land = {}, (None, None)
+        elif not (land and surveyed == problem and land.holds(shown.x0)):
+            land = survey(shown, np.vstack([track.points for track in tracks]))
+            self.stage.land, self._land = land.drawing(), (problem, land)
+
+    def redraw(self, change: object = None) -> None:
+        if self._settling:
+            return
+        parameters = self._values()
+        where = parameters.pop("problem"), parameters.pop("n"), self.start.value
+        with self.stage.hold_sync():
+            try:
+                method = find(self.key).build(**parameters)
+                tracks = [self._follow(each, *where) for each in (method, twin(method))]
+                self._survey(where[0], tracks)
+                self.stage.scene, self.stage.error = scene(self.key, *tracks), ""
+                if self._claims_open.value:
+                    self._claims.value = _verdicts(self.key, self._solve(**self._values()))
+            except Exception as error:  # a widget would otherwise swallow it
+                self.stage.error, self._claims.value = cause(error), ""
+        super().redraw()
+
+    def __repr__(self) -> str:
+        return f"<Explorer: {self.stage.error or OFFLINE}>"
+
+
+def _written(x: Any) -> str:
+    return "" if x is None else ", ".join(map(str, np.ravel(np.array(x, dtype=object))))

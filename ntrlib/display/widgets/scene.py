@@ -1,0 +1,148 @@
+"""A paper's run beside its monotone twin, as the plain data that explorer.js draws."""
+
+import warnings
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ntrlib import problems
+from ntrlib.checks import Run, run
+from ntrlib.core.arrays import Array
+from ntrlib.core.status import Status
+from ntrlib.core.table import typeset
+from ntrlib.parts import LocalModel, Monotone, Step
+from ntrlib.problems import Problem
+from ntrlib.reproductions import find
+from ntrlib.reproductions.kit.quantities import window
+from ntrlib.solver.method import Method
+
+MAX_STEPS, MAX_SIZE = 300, 200  # so that a redraw stays quick
+ROUNDING = 1e-12  # a relative difference in f that means nothing
+COLUMNS = ("f", "reference", "radius", "step_norm", "predicted", "f_trial", "ratio", "f_next")
+
+
+class Story(NamedTuple):
+    """How the explorer presents a paper."""
+
+    symbol: str  # of the reference
+    lemma: str
+    chain: dict[str, str]  # its terms in rising order, each with the column that holds its values
+    start: tuple[float, float] | None = None  # on Rosenbrock's function, if the usual start hides the idea
+
+
+_BETWEEN = {"f_{k+1}": "f_next", "D_{k+1}": "reference_next", "D_k": "reference"}
+STORIES = {
+    "ye2018": Story("D_k", "Lemma 1", _BETWEEN, start=(-1.0, -0.5)),
+    "mo2006": Story("f^r_k", "Lemma 3.2", {"f_k": "f", "f^r_k": "reference"}),
+    "cui2014": Story("M_k", "Lemma 10", {"f_{k+1}": "f_next", "f_0": "f_start"}),
+    "amini2014": Story("R_k", "Bounds", {"f_k": "f", "R_k": "reference", "f_l(k)": "window"}),
+    "simple-conic": Story("D_k", "Lemma 2", _BETWEEN),
+}
+
+
+def opening(key: str) -> Problem:
+    """The problem on which a paper's explorer opens."""
+    problem, start = problems.get("rosenbrock"), STORIES[key].start
+    return replace(problem, x0=np.array(start)) if start else problem
+
+
+def named(name: str, n: int) -> Problem:
+    if n > MAX_SIZE:
+        raise ValueError(f"the widget takes n up to {MAX_SIZE}; call ntrlib.minimize for n = {n}")
+    return problems.get(name, n)
+
+
+@dataclass(frozen=True)
+class _Watched:
+    """A step that notes each model it is given. A trace holds only B's product with the step."""
+
+    step: Step
+    models: list[Array] = field(default_factory=list)
+
+    def solve(self, model: LocalModel, radius: float) -> tuple[Array, float]:
+        alpha = model.horizon(radius)
+        self.models.append(np.append(model.matrix(), (0, 0) if alpha is None else alpha))
+        return self.step.solve(model, radius)
+
+
+class Track(NamedTuple):
+    """A run, and in two variables the B and α of each trial."""
+
+    run: Run
+    models: list[Array]
+
+    @property
+    def points(self) -> Array:
+        return np.vstack([self.run.trace[0].x, self.run.trace.x_next])
+
+    @property
+    def lenient(self) -> Array:
+        """Which trials were accepted, and would have been rejected against f_k."""
+        t = self.run.trace
+        with np.errstate(all="ignore"):
+            strict = (t.f - t.f_trial) / t.predicted
+        return (t.outcome == "accepted") & (strict < self.run.method.accept) & (t.predicted > ROUNDING * abs(t.f))
+
+
+def solve(method: Method, problem: Problem, trace: bool | str = "model") -> Run:
+    with warnings.catch_warnings(action="ignore"):  # the reader's function may overflow at a far trial point
+        return run(method, problem, maxiter=MAX_STEPS, trace=trace)
+
+
+def follow(method: Method, problem: Problem) -> Track:
+    watched = _Watched(method.step)
+    solved = solve(replace(method, step=watched), problem, "iterates") if problem.n == 2 else solve(method, problem, True)
+    if not solved.trace:
+        raise ValueError(f"there is no step to show from this start. {solved.result.message}")
+    return Track(solved._replace(method=method), watched.models[: len(solved.trace)])
+
+
+def twin(method: Method) -> Method:
+    """The same method, with f_k as its reference."""
+    return replace(method, reference=Monotone())
+
+
+def _plain(values: Any) -> list[Any]:
+    """For JSON, which has no inf or NaN."""
+    return np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
+
+
+def _side(name: str, symbol: str, track: Track) -> dict[str, Any]:
+    t, result = track.run.trace, track.run.result
+    columns = {column: _plain(getattr(t, column)) for column in COLUMNS}
+    columns |= {"outcome": t.outcome.tolist(), "lenient": track.lenient.tolist()}
+    if track.models:
+        columns |= {column: _plain(getattr(t, column)) for column in ("x", "g", "step", "x_next")}
+        columns["model"] = _plain(track.models)
+    ending = "converged" if result.success else "cut off" if result.status is Status.MAXITER else "stopped"
+    return {
+        "name": name,
+        "symbol": typeset(symbol),
+        "summary": f"{len(t)} trials, {np.sum(t.f_next > t.f)} uphill, {ending}",
+        "message": f"{result.message} f = {result.fun:.3g}.",
+        "columns": columns,
+    }
+
+
+def _lemma(story: Story, solved: Run) -> dict[str, Any]:
+    t = solved.trace
+    derived = {"reference_next": np.append(t.reference[1:], np.nan), "f_start": np.full(len(t), t[0].f)}
+    columns = story.chain.values()
+    terms = np.array([window(solved) if c == "window" else derived[c] if c in derived else getattr(t, c) for c in columns])
+    broken = (terms[:-1] - terms[1:] > ROUNDING * abs(terms[1:])).any(axis=0)
+    statement = typeset(" ≤ ".join(story.chain))
+    return {"name": story.lemma, "statement": statement, "terms": _plain(terms.T), "broken": broken.tolist()}
+
+
+def label(key: str) -> str:
+    return key + " (reconstructed)" * bool(find(key).about.get("reconstruction"))
+
+
+def scene(key: str, ours: Track, monotone: Track) -> dict[str, Any]:
+    story = STORIES[key]
+    return {
+        "sides": [_side(label(key), story.symbol, ours), _side("its monotone twin", "f_k", monotone)],
+        "accept": ours.run.method.accept,
+        "lemma": _lemma(story, ours.run),
+    }
