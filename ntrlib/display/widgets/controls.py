@@ -60,16 +60,25 @@ CHOICES: dict[str, list[Any]] = {
 QUICK = ("rosenbrock", "freudenstein-roth", "beale", "helical-valley", "bard", "box-3d", "powell-singular",
          "brown-dennis", "variably-dimensioned", "broyden-tridiagonal")
 # fmt: on
+NOTCH = 0.05  # of a logarithmic slider, in powers of ten
+SNUG = {"description_width": "initial"}
 
 
 def control(label: str, spec: Any, value: Any) -> Any:
-    common = {"description": label, "value": value, "style": {"description_width": "initial"}}
+    common = {"description": label, "value": value, "style": SNUG}
     if isinstance(spec, list):
         return w.Dropdown(options=spec, **common)
     if len(spec) == 2:
-        return w.FloatLogSlider(min=math.log10(spec[0]), max=math.log10(spec[1]), step=0.05, **common)
+        # The browser snaps a slider to its notches, so one notch must be the paper's value.
+        low = math.log10(value) - NOTCH * math.ceil(math.log10(value / spec[0]) / NOTCH - 1e-9)
+        return w.FloatLogSlider(min=low, max=math.log10(spec[1]), step=NOTCH, **common)
     slider = w.IntSlider if isinstance(spec[2], int) else w.FloatSlider
     return slider(min=spec[0], max=spec[1], step=spec[2], **common)
+
+
+def setting(control: Any) -> Any:
+    """A control's value, without the error that the browser's logarithm leaves in it."""
+    return float(f"{control.value:.6g}") if isinstance(control, w.FloatLogSlider) else control.value
 
 
 def defaults(key: str) -> dict[str, Any]:

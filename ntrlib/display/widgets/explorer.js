@@ -1,7 +1,7 @@
 // Steps through the two runs that scene.py describes. Nothing here solves, and scrubbing never asks the kernel.
 
 const [WIDTH, HEIGHT] = [400, 220]; // of the plane in land.py
-const STRIP = 92; // the height of the chart under it
+const STRIP = 112; // the height of the chart under it
 const PACE = 350; // milliseconds for each trial while playing
 const MAX_ZOOM = 12; // the contours come from a grid, and are no finer than that
 
@@ -140,7 +140,7 @@ function heights({ x, y, curve, frame }, trials, k, monotone) {
 // What stands in for the plane when there are not two variables.
 function lengths({ curve, frame }, trials, k) {
   const column = (name) => trials.map((t) => t[name]);
-  const names = label("name ntr-cool ntr-end", WIDTH - 8, 24, "- - radius") + label("name ntr-end", WIDTH - 8, 38, "step");
+  const names = label("name ntr-cool ntr-end", 110, HEIGHT - 36, "- - radius") + label("name ntr-end", 110, HEIGHT - 22, "step");
   return frame(k) + curve("radius", column("radius")) + curve("f", column("step_norm")) + names;
 }
 
@@ -154,7 +154,7 @@ function words(scene, side, t, k) {
   else if (t.ratio === 1 && quotient < 1) ratio = "lost in rounding, so the model is believed";
   const move = t.f_trial > t.f ? `uphill from ${f}` : "with little gain";
   const fate = t.lenient
-    ? `<b class="ntr-warm">Accepted ${move}.</b> Against f<sub>k</sub> it scores ${number((t.f - t.f_trial) / t.predicted, 2)} and is refused.`
+    ? `<b class="ntr-warm">Accepted ${move}.</b> Against f<sub>k</sub> it would fail.`
     : {
         accepted: "<b>Accepted.</b>",
         rejected: "<b>Rejected:</b> x stays where it is.",
@@ -182,7 +182,7 @@ export function mount(root, onStart) {
   let [scene, land, runs, charts, timer, moved] = [];
 
   function draw() {
-    find("output").textContent = `trial ${scrub.value} of ${scrub.max}`;
+    find("output").textContent = `trial ${scrub.value}`;
     sections.forEach((section, i) => {
       const [side, trials, part] = [scene.sides[i], runs[i], (name) => section.querySelector(`.ntr-${name}`)];
       const k = Math.min(scrub.valueAsNumber, trials.length - 1);

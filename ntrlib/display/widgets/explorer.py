@@ -13,7 +13,7 @@ from ntrlib import problems
 from ntrlib.checks import Run
 from ntrlib.core.validate import as_start
 from ntrlib.display import plots, reports
-from ntrlib.display.widgets.controls import MAIN, control, fold, paper_controls, strip
+from ntrlib.display.widgets.controls import MAIN, SNUG, control, fold, paper_controls, strip
 from ntrlib.display.widgets.land import Land, survey
 from ntrlib.display.widgets.panel import OFFLINE, Panel, View, asset, cause
 from ntrlib.display.widgets.scene import MAX_SIZE, Track, follow, named, scene, solve, twin
@@ -63,8 +63,8 @@ class Explorer(Panel):
         menu = control("problem", choices, problem)
         if isinstance(problem, Problem):
             n = 2
-        size = w.IntText(_usual_size(problem, 2) if n is None else n, description="size n", style=menu.style)
-        self.start = w.Text(_written(x0), description="start", placeholder="the usual", style=menu.style)
+        size = w.IntText(_usual_size(problem, 2) if n is None else n, description="size n", style=SNUG)
+        self.start = w.Text(_written(x0), description="start", placeholder="the usual", style=SNUG)
         self.start.continuous_update, self._claims = False, w.HTML()
         size.disabled = isinstance(problem, Problem)
 

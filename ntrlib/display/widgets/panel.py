@@ -9,6 +9,7 @@ from typing import Any
 import ipywidgets as w
 
 from ntrlib.display.plots import Picture
+from ntrlib.display.widgets.controls import setting
 
 View = tuple[Picture, str]
 OFFLINE = "run this notebook in Jupyter to move its controls"
@@ -61,7 +62,7 @@ class Panel(w.VBox):
         return [w.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"}), self.image, self.text]
 
     def _values(self) -> dict[str, Any]:
-        return {name: control.value for name, control in self.controls.items()}
+        return {name: setting(control) for name, control in self.controls.items()}
 
     def _paint(self, image: Any, text: Any) -> None:
         try:

@@ -92,7 +92,9 @@ def solve(method: Method, problem: Problem, trace: bool | str = "model") -> Run:
 
 def follow(method: Method, problem: Problem) -> Track:
     watched = _Watched(method.step)
-    solved = solve(replace(method, step=watched), problem, "iterates") if problem.n == 2 else solve(method, problem, True)
+    solved = (
+        solve(replace(method, step=watched), problem, "iterates") if problem.n == 2 else solve(method, problem, True)
+    )
     if not solved.trace:
         raise ValueError(f"there is no step to show from this start. {solved.result.message}")
     return Track(solved._replace(method=method), watched.models[: len(solved.trace)])
@@ -129,7 +131,9 @@ def _lemma(story: Story, solved: Run) -> dict[str, Any]:
     t = solved.trace
     derived = {"reference_next": np.append(t.reference[1:], np.nan), "f_start": np.full(len(t), t[0].f)}
     columns = story.chain.values()
-    terms = np.array([window(solved) if c == "window" else derived[c] if c in derived else getattr(t, c) for c in columns])
+    terms = np.array(
+        [window(solved) if c == "window" else derived[c] if c in derived else getattr(t, c) for c in columns]
+    )
     broken = (terms[:-1] - terms[1:] > ROUNDING * abs(terms[1:])).any(axis=0)
     statement = typeset(" ≤ ".join(story.chain))
     return {"name": story.lemma, "statement": statement, "terms": _plain(terms.T), "broken": broken.tolist()}

@@ -11,7 +11,7 @@ from typing import Any
 import ipywidgets as w
 
 from ntrlib.core.validate import known
-from ntrlib.display.widgets.controls import CONTROLS, MAIN, control, fold, paper_controls, strip
+from ntrlib.display.widgets.controls import CONTROLS, MAIN, control, fold, paper_controls, setting, strip
 from ntrlib.display.widgets.panel import OFFLINE
 from ntrlib.display.widgets.rows import Rows, page
 from ntrlib.reproductions.kit.cells import Cell
@@ -43,16 +43,18 @@ class LiveTable(w.VBox):
         for name, slider in self._sliders.items():
             if change:
                 slider.unobserve(self.redraw, "value")
-            slider.disabled = name not in parameters
+            slider.disabled, slider.continuous_update = name not in parameters, False
             if name in parameters:
                 slider.value = parameters[name].default
             slider.observe(self.redraw, "value")
         self.redraw(change)
 
     def redraw(self, change: object = None) -> None:
-        values = {name: slider.value for name, slider in self._sliders.items() if not slider.disabled}
+        values = {name: setting(slider) for name, slider in self._sliders.items() if not slider.disabled}
         self.cells = []
-        self.rows.begin(self._pages(partial(self._tables.READINGS[self.controls["reading"].value], **values)), bool(change))
+        self.rows.begin(
+            self._pages(partial(self._tables.READINGS[self.controls["reading"].value], **values)), bool(change)
+        )
 
     def _pages(self, build: Any) -> Iterator[str]:
         for i, row in enumerate(self._tables.ROWS):
@@ -71,12 +73,13 @@ class LiveTable(w.VBox):
             for (_, problem, n), line in lines.items()
         ]
         several = len({method for method, _ in columns}) > 1
-        header = [f"{method.removeprefix(self.key + '-')}\n" * several + quantity for method, quantity in columns]
+        header = [f"{m.removeprefix(self.key + '-')}\n{name[:4]}" if several else name for m, name in columns]
         tally, total = Counter(cell.verdict for cell in self.cells), len(self._tables.ROWS)
         headline = (
-            f'Published → ours. Of {len(self.cells) - tally["not comparable"]} comparable cells, '
-            f'<span class="ntr-exact">{tally["exact"]} are exact</span>, <span class="ntr-near">{tally["near"]} are near'
-            f"</span> and {tally['differs']} differ." + f" Run {finished} of {total}…" * (finished < total)
+            f"Published → ours. Of {len(self.cells) - tally['not comparable']} comparable cells, "
+            f'<span class="ntr-exact">{tally["exact"]} are exact</span>, '
+            f'<span class="ntr-near">{tally["near"]} are near</span> and {tally["differs"]} differ.'
+            + f" Run {finished} of {total}…" * (finished < total)
         )
         return page(headline, ["problem", "n", *header], rows)
 
@@ -86,4 +89,4 @@ class LiveTable(w.VBox):
 
 def _cell(cell: Cell, stale: bool) -> str:
     kind, note = f"ntr-{cell.verdict.split()[-1]}" + " ntr-waiting" * stale, f"{cell.verdict}. {cell.note}".strip()
-    return f'<td class="{kind}" title="{escape(note)}">{escape(cell.published)} → {escape(cell.ours)}</td>'
+    return f'<td class="{kind}" title="{escape(note)}">{escape(cell.published)}→{escape(cell.ours)}</td>'
