@@ -1,15 +1,17 @@
 """Mo et al. (2006): the published counts beside ours."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
 
 from ntrlib import problems
 from ntrlib.checks import Run, run
+from ntrlib.comparison.agreement import close, judge
 from ntrlib.core.arrays import Array
 from ntrlib.methods import METHODS
-from ntrlib.reproductions.kit.cells import Cell, Shake, close, judge, shakes, unshaken
+from ntrlib.methods.mo2006 import mo2006, tracls
+from ntrlib.reproductions.kit.cells import Cell, Shake, shakes, unshaken
 from ntrlib.reproductions.kit.paper import read_csv
 from ntrlib.solver.method import Method
 
@@ -18,6 +20,7 @@ ROWS = read_csv("mo2006", "table1.csv")
 OWN_ROWS = [row for row in ROWS if row["method"] == "mo2006"]
 PROBLEMS = [problems.get(row["problem"], int(row["n"])) for row in OWN_ROWS]
 QUANTITIES = ("iterations", "F", "G", "S")
+READINGS: dict[str, Callable[..., Method]] = {"as printed": mo2006}
 
 
 def _counts(run: Run) -> tuple[int, ...]:
@@ -41,16 +44,23 @@ def rows_matched(method: Method) -> int:
     return sum(close(int(row["iterations"]), ours, 0.25) for row, ours in zip(OWN_ROWS, counts(method)[:, 0]))
 
 
+def figures(solved: Run, baseline: bool) -> dict[str, str]:
+    """A run's counts in the paper's way: TRACLS evaluates a rejected trial twice, and Algorithm 2.1 has G = F - S."""
+    iterations, F, G, S = _counts(solved)
+    return dict(zip(QUANTITIES, map(str, (iterations, F + S, G, S) if baseline else (iterations, F, F - S, S))))
+
+
+def row_cells(row: dict[str, str], build: Callable[..., Method], shake: Shake = unshaken) -> list[Cell]:
+    """One published row beside ours. `build()` gives Algorithm 2.1, from which a TRACLS row derives its method."""
+    problem, baseline = problems.get(row["problem"], int(row["n"])), row["method"] != "mo2006"
+    solved = run(tracls(build()) if baseline else build(), shake(problem), trace=True)
+    note = "" if solved.result.success else f"ours stops with {solved.result.status.name}"
+    return [
+        Cell("1", problem.name, problem.n, row["method"], name, row[name], ours, judge(row[name], ours), note)
+        for name, ours in figures(solved, baseline).items()
+    ]
+
+
 def cells(shake: Shake) -> Iterator[Cell]:
     for row in ROWS:
-        problem = problems.get(row["problem"], int(row["n"]))
-        solved = run(row["method"], shake(problem), trace=True)
-        note = "" if solved.result.success else f"ours stops with {solved.result.status.name}"
-        for quantity, ours in zip(QUANTITIES, map(str, _counts(solved))):
-            published = row[quantity]
-            cell = Cell(
-                "1", problem.name, problem.n, row["method"], quantity, published, ours, judge(published, ours), note
-            )
-            if quantity == "G" and int(published) < int(row["iterations"]):
-                cell = cell._replace(verdict="not comparable", note="fewer gradients than iterations are printed")
-            yield cell
+        yield from row_cells(row, mo2006, shake)
