@@ -9,8 +9,10 @@ import numpy as np
 from ntrlib.core.arrays import EPS, Array
 
 STEP = EPS ** (1 / 3)  # balances truncation and rounding, if f varies on the scale of max(1, |x|)
+FORWARD_STEP = EPS**0.5  # the same for a forward difference
 LADDER = 1e-10 * 4.0 ** np.arange(16)  # the steps to choose from when it does not
 NODES = np.arange(7) ** 1.3  # uneven, so that rounded values cannot lie on a polynomial by chance
+SPACINGS = 1e-10 * 30.0 ** np.arange(6)
 MISFIT = np.eye(7) - np.vander(NODES, 4) @ np.linalg.pinv(np.vander(NODES, 4))
 
 
@@ -30,17 +32,27 @@ class Differences:
         self.value = value
         self.steps: list[float] = []  # one for each variable, once `audit` has found the usual ones wanting
         self.noise = 0.0  # in f, once it has been measured
+        self.forward = False  # at half the cost of central ones, while they suffice
+        self.given: Callable[[Array], Array] | None = None  # the user's steps at x
 
     def gradient(self, x: Array, f: float, step: float = STEP) -> Array:
+        if self.forward:
+            widths = self.given(x) if self.given else FORWARD_STEP * _scale(x)
+            return np.array([self._forward(x, f, i, h) for i, h in enumerate(widths)])
         if not self.steps:
-            return np.array([self._central(x, f, i, h) for i, h in enumerate(step * _scale(x))])
+            return np.array([self._central(x, f, i, h) for i, h in enumerate(self._widths(x, step))])
         pairs = ((self._central(x, f, i, h), self._central(x, f, i, 4 * h)) for i, h in enumerate(self.steps))
         return np.array([_extrapolate(*pair) for pair in pairs])
 
-    def measure_noise(self, x: Array, f: float) -> None:
-        """The misfit of a cubic over points so close that a smooth f has none, yet far enough apart for f to move."""
-        direction = _scale(x) * np.cos(np.arange(x.size))
-        for spacing in 1e-10 * 30.0 ** np.arange(6):
+    def measure_noise(self, x: Array, f: float, size: Array | None = None) -> None:
+        """The misfit of a cubic over points so close that a smooth f has none, yet far enough apart for f to move.
+
+        Given the `size` of each variable, it spends one value, not six, on a spacing at which f does not move.
+        """
+        direction = (_scale(x) if size is None else size) * np.cos(np.arange(x.size))
+        for spacing in SPACINGS:
+            if size is not None and spacing < SPACINGS[-1] and self.value(x + NODES[2] * spacing * direction) == f:
+                continue
             changes = np.array([0.0, *(self.value(x + t * spacing * direction) - f for t in NODES[1:])])
             if len(set(changes)) > 3 or math.inf in changes:
                 break
@@ -54,10 +66,31 @@ class Differences:
             error = math.hypot(*(abs(self.gradient(x, f, STEP / 2) - g) + self.noise / (STEP * _scale(x))))
             if error <= tolerance:
                 return g, error
+        return self.choose_steps(x, f, tolerance)
+
+    def choose_steps(self, x: Array, f: float, tolerance: float) -> tuple[Array, float]:
+        """Find each variable a step of its own. Returns the gradient with these steps, and its error."""
         enough = 0.1 * tolerance / math.sqrt(x.size)
         errors, slopes, steps = zip(*(self._best_step(x, f, i, enough) for i in range(x.size)))
         self.steps = list(steps)
         return np.array(slopes), math.hypot(*errors)
+
+    def appraise(self, x: Array, f: float, g: Array) -> tuple[Array, Array]:
+        """For each variable, an estimate of the error in the central quotient g, and the curvature that is sure."""
+        errors, curvatures = np.empty((2, x.size))
+        for i, h in enumerate(self.steps or self._widths(x, STEP)):
+            if self.steps:
+                other = _extrapolate(self._central(x, f, i, 4 * h), self._central(x, f, i, 16 * h))
+                near, curvature = self._curvature(x, f, i, 4 * h), self._curvature(x, f, i, 16 * h)
+                sure = curvature - self.noise / (8 * h) ** 2
+                if not near <= 2 * curvature + self.noise / h**2:  # it grows as the step shrinks: a kink
+                    sure = 0.0
+            else:
+                curvature = self._curvature(x, f, i, h)
+                other = self._forward(x, f, i, h / 4) - curvature * h / 8
+                sure = curvature - 4 * self.noise / h**2
+            errors[i], curvatures[i] = abs(g[i] - other) + self.noise / h, sure if 0 < sure < math.inf else 0.0
+        return errors, curvatures
 
     def contradicts(self, x: Array, g: Array, gnorm: float) -> bool:
         """Whether two quotients along g agree with each other and not with g."""
@@ -76,6 +109,22 @@ class Differences:
             if error <= enough or error > 1000 * best[0]:
                 break
         return best
+
+    def _widths(self, x: Array, step: float) -> Array:
+        """The steps for central differences. The user's may lengthen them: shorter ones are meant for forward ones."""
+        return step * (np.maximum(_scale(x), self.given(x) / STEP) if self.given else _scale(x))
+
+    def _along(self, x: Array, i: int, h: float) -> float:
+        moved = x.copy()
+        moved[i] += h
+        return self.value(moved)
+
+    def _curvature(self, x: Array, f: float, i: int, h: float) -> float:
+        return ((self._along(x, i, h) - f) + (self._along(x, i, -h) - f)) / h**2
+
+    def _forward(self, x: Array, f: float, i: int, h: float) -> float:
+        slope = (self._along(x, i, h) - f) / ((x[i] + h) - x[i])
+        return slope if math.isfinite(slope) else self._central(x, f, i, STEP * max(1.0, abs(x[i])))
 
     def _central(self, x: Array, f: float, i: int, h: float) -> float:
         """Shortened until both ends are in the domain; one-sided if x is on its edge."""

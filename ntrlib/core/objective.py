@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import HessianUpdateStrategy
 
 from ntrlib.core.arrays import ROUNDING, Array, norm
 from ntrlib.core.differences import Differences
 from ntrlib.core.status import Halt, Status
 
 MEMORY = 2**18  # entries of x remembered in all, so that memory does not grow with the iterations
+SCHEMES = ("2-point", "3-point", "cs")  # SciPy's names for a derivative that is to be estimated
 
 
 class Point(NamedTuple):
@@ -35,8 +37,10 @@ class Objective:
     """Evaluates f and its derivatives, never twice at a point that it still remembers."""
 
     def __init__(self, n: int, fun: Callable, args: tuple, jac: Any, hess: Any, hessp: Any) -> None:
-        if jac is False or (isinstance(jac, str) and jac in ("2-point", "3-point", "cs")):
+        if jac is False or (isinstance(jac, str) and jac in SCHEMES):
             jac = None
+        if isinstance(hess, HessianUpdateStrategy) or (isinstance(hess, str) and hess in SCHEMES):
+            hess = None  # the method's own model does the estimating
         if not (jac is None or jac is True or callable(jac)):
             raise ValueError(f"jac must be a function, True or None, not {jac!r}")
         for name, given in (("hess", hess), ("hessp", hessp)):
@@ -97,9 +101,13 @@ class Objective:
         if self.jac is not None:
             return point, 0.0
         g, error = self.differences.audit(point.x, point.f, point.g, tolerance)
+        return self.revised(point, g), error
+
+    def revised(self, point: Point, g: Array) -> Point:
+        """The point with a gradient from better differences. The gradients remembered so far are dropped."""
         for visit in self._visits.values():
             visit.g = None
-        return Point(point.x, point.f, g, norm(g)), error
+        return Point(point.x, point.f, g, norm(g))
 
     def _visit(self, x: Array) -> _Visit:
         key = x[:: self.n // 4096 + 1].tobytes()  # hashing all of a long x would cost more than an iteration
@@ -116,7 +124,7 @@ class Objective:
         self.nfev += 1
         f, g = self.call(self.fun, x.copy(), *self.args), None
         if self.jac is True:
-            if not (isinstance(f, tuple | list) and len(f) == 2):
+            if not (isinstance(f, tuple | list) and len(f) >= 2):
                 raise ValueError("with jac=True the function must return the pair (value, gradient)")
             self.njev += 1
             f, g = f[0], self._vector("gradient", f[1])
@@ -130,9 +138,9 @@ class Objective:
         return _Visit(x, float(f), g)
 
     def _gradient(self, visit: _Visit) -> Array:
+        self.njev += 1
         if self.jac is None:
             return self.differences.gradient(visit.x, visit.f)
-        self.njev += 1
         return self._vector("gradient", self.call(self.jac, visit.x.copy(), *self.args))
 
     def _vector(self, name: str, value: Any) -> Array:

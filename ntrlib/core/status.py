@@ -14,6 +14,7 @@ class Status(IntEnum):
     WRONG_GRADIENT = 5
     NONFINITE_START = 6
     UNRESOLVED_GRADIENT = 7
+    INTERRUPTED = 8
     CALLBACK = 99  # SciPy's number
 
 
@@ -26,6 +27,7 @@ MESSAGES = {
     Status.WRONG_GRADIENT: "The gradient disagrees with the slope of the function: check jac.",
     Status.NONFINITE_START: "The function value or the gradient is not finite (NaN or inf) at x0.",
     Status.UNRESOLVED_GRADIENT: "Finite differences of f cannot resolve gtol: pass jac, or raise gtol.",
+    Status.INTERRUPTED: "Interrupted by an exception.",
     Status.CALLBACK: "`callback` raised `StopIteration`.",
 }
 
@@ -33,5 +35,12 @@ MESSAGES = {
 class Halt(Exception):
     """Ends a solve from wherever the reason is found."""
 
-    def __init__(self, status: Status) -> None:
-        self.status = status
+    def __init__(self, status: Status, message: str = "") -> None:
+        self.status, self.message = status, message or MESSAGES[status]
+
+
+class Restart(Exception):
+    """Leaves the loop, to enter it again with what has just been learnt of the function."""
+
+    def __init__(self, keep_model: bool = False) -> None:
+        self.keep_model = keep_model

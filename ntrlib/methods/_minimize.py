@@ -15,7 +15,7 @@ def minimize(
     args: Any = (),
     method: Method | str | None = "auto",
     jac: Any = None,
-    hess: Callable | None = None,
+    hess: Any = None,
     hessp: Callable | None = None,
     tol: float | None = None,
     callback: Callable | None = None,
@@ -27,11 +27,11 @@ def minimize(
     """Minimise `fun(x, *args)` from `x0`. The arguments mean what they do in `scipy.optimize.minimize`.
 
     `method` is a `Method` or a key of `METHODS`. `jac` is a function, True if `fun` returns the value and
-    the gradient, or None for central differences. `tol` sets `gtol` unless `options` does; `Options` lists
-    the rest. Bounds and constraints are refused.
+    the gradient, or None for finite differences. `tol` sets `gtol` unless `options` does; `Options` lists
+    the rest, and SciPy's are taken too. Finite bounds and constraints are refused.
 
     In the result `nit` counts the steps that moved x and `ntrial` all trial steps. `status` is a `Status`.
-    After a failure, `x` is the accepted point with the lowest f.
+    After a failure, `x` is the accepted point with the lowest f. After an exception, `salvage` returns it.
     """
     settings = {"tol": tol, **(options or {})}
     return resolve("auto" if method is None else method)(

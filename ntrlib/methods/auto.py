@@ -6,12 +6,7 @@ from ntrlib._moved import forward
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.methods.quasi_newton import QUASI_NEWTON
-from ntrlib.parts import (
-    HessianProducts,
-    LocalModel,
-    MoreSorensen,
-    Steihaug,
-)
+from ntrlib.parts import LocalModel, MoreSorensen, Steihaug
 from ntrlib.parts.model.hessian import HessianModel
 
 EXACT, TRUNCATED = MoreSorensen(), Steihaug()
@@ -25,7 +20,7 @@ class AutoModel:
 
     def start(self, point: Point, objective: Objective) -> LocalModel:
         if objective.hess is not None or objective.hessp is not None:
-            return HessianProducts().start(point, objective)
+            return HessianModel(point, objective, densify=False, dispensable=True)
         return QUASI_NEWTON.model.start(point, objective)
 
 
@@ -46,6 +41,10 @@ class AutoStep:
         return QUASI_NEWTON.step.solve(model, radius)
 
 
-METHODS = {"auto": replace(QUASI_NEWTON, model=AutoModel(), step=AutoStep())}
+OPTIONS = replace(QUASI_NEWTON.options, scale_free=True, forward=True)
+METHODS = {
+    "auto": replace(QUASI_NEWTON, model=AutoModel(), step=AutoStep(), options=OPTIONS),
+    "quasi-newton": replace(QUASI_NEWTON, options=OPTIONS),
+}
 
 forward(__name__)

@@ -10,6 +10,7 @@ from ntrlib.core.objective import Objective
 from ntrlib.core.validate import as_start, within
 from ntrlib.parts import Model, Radius, Recovery, Reference, Step
 from ntrlib.parts.protocols import TRAITS
+from ntrlib.solver import conventions
 from ntrlib.solver.driver import drive
 from ntrlib.solver.loop import Parts
 from ntrlib.solver.options import Options
@@ -48,7 +49,7 @@ class Method(Parts):
         x0: Any,
         args: Any = (),
         jac: Any = None,
-        hess: Callable | None = None,
+        hess: Any = None,
         hessp: Callable | None = None,
         bounds: Any = None,
         constraints: Any = (),
@@ -56,8 +57,7 @@ class Method(Parts):
         tol: float | None = None,
         **options: Any,
     ) -> OptimizeResult:
-        if bounds is not None or constraints:
-            raise ValueError("ntrlib takes no bounds or constraints; try SciPy's 'L-BFGS-B' or 'trust-constr'")
+        conventions.refuse_constraints(bounds, constraints)
         x = as_start(x0)
         if x.size > MAX_DENSE and "matrix" in getattr(self.model, "offers", ()):
             raise ValueError(
@@ -65,7 +65,13 @@ class Method(Parts):
                 "use method='auto', which turns to limited memory, or the model parts.LimitedMemory()"
             )
         objective = Objective(x.size, fun, args if isinstance(args, tuple) else (args,), jac, hess, hessp)
+        method, options = conventions.translate(self, objective, options)
         defaults = self.options.updated({"gtol": tol})
         if objective.jac is None:  # a paper's budget was set for analytic gradients
-            defaults = replace(defaults, maxfev=defaults.maxfev * (2 * x.size + 1))
-        return drive(self, objective, x, defaults.updated(options), callback)
+            forward = defaults.forward and jac not in ("3-point", "cs")
+            defaults = replace(defaults, maxfev=defaults.maxfev * (2 * x.size + 1), forward=forward)
+        return drive(method, objective, x, defaults.updated(options), callback)
+
+    def lower(self) -> str:
+        """For `shgo` and lmfit, which take every method for a string."""
+        return conventions.Name("ntrlib")

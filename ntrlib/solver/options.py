@@ -12,18 +12,27 @@ from ntrlib.solver.trace import LEVELS
 class Options:
     """When to stop and what to report. A `Method` carries its own defaults."""
 
-    gtol: float = 1e-6  # on the 2-norm of the gradient
+    gtol: float = 1e-6  # on the norm of the gradient
     steptol: float = math.inf  # go on past gtol until the last step is this short too (mo2006's rule)
     maxiter: float = 10_000  # accepted steps
     maxfev: float = math.inf
     restarts: int = 3  # fresh starts from the best point, when the iteration can go no further
     trace: bool | str = False
     disp: bool = False
+    scale_free: bool = False  # while gtol and steptol are not set, stop by tests that are free of the units of f
+    forward: bool = False  # without jac, begin with forward differences
+    # As in SciPy. A tolerance of 0 is no test.
+    norm: float = 2  # the order of the norm for gtol
+    ftol: float = 0.0  # on the last change in f, relative to max(1, |f|)
+    xtol: float = 0.0  # on the length of the last step
+    xrtol: float = 0.0  # the same, relative to ‖x‖
+    return_all: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("gtol", "steptol", "maxiter"):
+        for name in ("gtol", "steptol", "maxiter", "ftol", "xtol", "xrtol"):
             within(name, getattr(self, name), "[0, inf]")
         within("maxfev", self.maxfev, "[1, inf]")
+        within("norm", self.norm, "[-inf, inf]")
         whole("restarts", self.restarts, 0)
         if self.trace not in LEVELS:
             raise ValueError(f"trace must be one of {LEVELS}, not {self.trace!r}")
@@ -32,4 +41,5 @@ class Options:
         """These options with the user's on top. As in SciPy, None means the default."""
         for name in given:
             known("option", name, (field.name for field in fields(self)))
-        return replace(self, **{name: value for name, value in given.items() if value is not None})
+        given = {name: value for name, value in given.items() if value is not None}
+        return replace(self, **({"scale_free": False} if "gtol" in given else {}) | given)
