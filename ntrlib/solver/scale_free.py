@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ntrlib.core.arrays import EPS, ROUNDING, Array
+from ntrlib.core.arrays import EPS, ROUNDING, Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.status import Halt, Status
 from ntrlib.parts import Trial
@@ -20,7 +20,8 @@ RELATIVE_GRADIENT = 1e-8  # on |g_i| max(1, |x_i|), as a share of `scale`
 NEGLIGIBLE = 1e-12  # a change in f, as a share of `scale`
 SUSPICIOUS = 1e-6  # noise may be to blame for a poor step that was to change f by less than this share
 NEAR, ROUGHLY = 1e-5, 1e-3  # relative distances to a variable's best value: to stop early, and at a dead end
-AT_ZERO = 1e-9  # a relative move that would take f to zero at its present slope
+FALLEN = 1e-4  # a share of the first gradient
+AT_ZERO = 1e-8  # a relative move that would take f to zero at its present slope
 
 SMALL_GRADIENT = "The relative gradient |g_i| max(1, |x_i|) / |f| is at most 1e-8, and f has stopped falling."
 AT_PRECISION = "No variable can lower f by more than its precision."
@@ -58,14 +59,16 @@ class ScaleFree(Progress):
         trial, point, exact = self.trial, self.point, self.objective.jac is not None
         if point.gnorm == 0:
             raise Halt(Status.CONVERGED, "The gradient is zero.") if exact else Halt(Status.STALLED)
+        if 0 <= point.f <= self.zero:
+            self._halt_at_zero()
         if trial is None:
+            if self.nit and not exact and not self.objective.differences.forward and self._model_agrees(1):
+                self._halt_if_settled(ROUGHLY)  # the better differences confirm where the others had led
             return
-        if 0 <= point.f <= self.zero and trial.accepted:
-            self._halt_at_zero(trial)
         level, predicted, self.predicted = self._level(), self.predicted, trial.predicted
         if trial.predicted > level or trial.origin.f - point.f > level:
             self.quiet, self.mark = 0, point.gnorm
-        elif exact and self._negligible(abs(point.g)).all():
+        elif exact and self._negligible(abs(point.g)).all() and self._settled(level, NEAR):
             raise Halt(Status.CONVERGED, SMALL_GRADIENT)
         elif exact and point.gnorm <= self.mark / 2:  # a true gradient leads on where f sees no more
             self.quiet, self.mark = 0, point.gnorm
@@ -79,18 +82,22 @@ class ScaleFree(Progress):
             if self._model_agrees():
                 self._halt_if_settled(NEAR if exact else ROUGHLY)
 
-    def _halt_at_zero(self, trial: Trial) -> None:
+    def _halt_at_zero(self) -> None:
         """A perfect fit, where every test relative to f fails however close x comes."""
         point, first = self.point, self.first
-        if point.f <= EPS**2 * min(1.0, first.f) and trial.origin.f - point.f <= EPS * first.f < math.inf:
+        if point.f <= EPS**2 * min(1.0, first.f):
             raise Halt(Status.CONVERGED, "f has fallen to zero: it is below 5e-32, and 5e-32 of its first value.")
         reach = np.minimum(abs(point.x - first.x), np.maximum(1.0, abs(point.x)))
-        if point.f <= AT_ZERO * (abs(point.g) @ reach) and trial.length <= SHORT * reach.max():
+        if point.f <= AT_ZERO * (abs(point.g) @ reach) and self._next_length() <= SHORT * reach.max():
             if self.objective.differences.forward:
                 self._go_central()
             if self._settled(math.inf, NEAR):
                 raise Halt(Status.CONVERGED, VANISHED)
             self.zero = point.f / 100
+
+    def _next_length(self) -> float:
+        newton = None if self.trial or not self.model else self.model.newton()
+        return self.trial.length if self.trial else math.inf if newton is None else norm(newton)
 
     def _suspect(self, trial: Trial) -> None:
         """A step that is too slight to fail by curvature has failed: by noise in f, or by poor differences."""
@@ -128,13 +135,18 @@ class ScaleFree(Progress):
         g, _ = self.objective.differences.choose_steps(self.point.x, self.point.f, 0.0)
         self._resume(self.objective.revised(self.point, g))
 
-    def _model_agrees(self) -> bool:
+    def _model_agrees(self, margin: float = 10) -> bool:
         """Whether the model sees nothing to gain beyond the radius either."""
         newton = self.model.newton() if self.model else None
-        return not (self.model and newton is not None and -(self.model.point.g @ newton) > 10 * self._level())
+        return not (self.model and newton is not None and -(self.model.point.g @ newton) > margin * self._level())
 
     def _negligible(self, slopes: Array) -> Array:
         return slopes * np.maximum(1.0, abs(self.point.x)) <= RELATIVE_GRADIENT * self._scale()
+
+    def _spent(self, slopes: Array) -> Array:
+        """Negligible, and far below what they were: else the variable may only have its best value a long way off."""
+        fallen = slopes <= FALLEN * abs(self.first.g)
+        return self._negligible(np.where(fallen, slopes, slopes * (RELATIVE_GRADIENT / ROUNDING)))
 
     def _halt_if_settled(self, distance: float) -> None:
         if self.objective.jac is None or self.objective.differences.noise:
@@ -153,9 +165,9 @@ class ScaleFree(Progress):
             slopes = abs(point.g) + errors
             done = (slopes / curvatures <= distance * scales) & (slopes / curvatures * slopes <= 2 * level)
             absent = (point.g == 0) & (errors * scales <= RELATIVE_GRADIENT * abs(point.f)) & done.any()
-            return bool((done | absent | self._negligible(slopes)).all())
+            return bool((done | absent | self._spent(slopes)).all())
         # A short move d changes the gradient by y = Hd, and H_ii ≥ y_i² / d'y by the Cauchy-Schwarz inequality.
-        done, sizes = self._negligible(abs(point.g)), self._sizes()
+        done, sizes = self._spent(abs(point.g)), self._sizes()
         for k, (length, units) in enumerate(((1e-4, sizes), (1e-4, sizes), (1e-6, scales)), 1):
             d = length * units * np.cos(k * k * np.arange(k, k + sizes.size))
             if not done.all() and (moved := self.objective.point(point.x + d)):

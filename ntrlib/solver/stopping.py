@@ -12,7 +12,7 @@ MAX_REJECTIONS = 1000  # in a row; bounds the inner loop whatever the radius rul
 DEAD_ENDS = (Status.RADIUS_COLLAPSED, Status.STALLED)
 MAX_IDLE = 50  # steps in a row that lower neither f, beyond rounding, nor the gradient norm
 SHORT = 1e-5  # a smooth f agrees with its gradient over a step of this relative length
-SLIGHT = 1e-10  # forward differences are not trusted with a relative change in f below this
+SLIGHT = 1e-12  # forward differences are not trusted with a relative change in f below this
 
 
 def disappoints(trial: Trial) -> bool:
