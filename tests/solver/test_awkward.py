@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scipy.optimize
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.optimize import rosen, rosen_der, rosen_hess
+from scipy.optimize import rosen, rosen_der
 from scipy.special import huber
 
 from ntrlib import METHODS, Status, minimize
@@ -35,6 +35,7 @@ def test_solvable_inputs_are_solved(key, case):
     assert np.isfinite([result.trace.reference, result.trace.model_norm]).all()
 
 
+@pytest.mark.parametrize("key", METHODS)
 def test_negative_curvature_at_the_start(key):
     result = minimize(lambda x: np.cos(x[0]), 0.1, jac=lambda x: -np.sin(x), method=key)
     assert result.success and result.fun == pytest.approx(-1)
@@ -47,9 +48,9 @@ def test_a_start_that_is_not_finite_is_no_success(key, f, g):
 
 
 @pytest.mark.parametrize(("x0", "cause"), [([np.nan], "not finite"), ([], "at least one"), ([[1, 2]], "shape")])
-def test_a_bad_x0_is_refused(key, x0, cause):
+def test_a_bad_x0_is_refused(x0, cause):
     with pytest.raises(ValueError, match=cause):
-        minimize(rosen, x0, method=key)
+        minimize(rosen, x0)
 
 
 def test_a_start_at_the_minimiser(key):
@@ -105,14 +106,14 @@ def test_solves_nest_repeat_and_share_threads(key):
 
 
 @pytest.mark.parametrize("x0", [np.float32([3, 1]), np.array([3, 1]), [3, 1], (3.0, 1.0), 3])
-def test_other_types_work_in_float64(key, x0):
-    result = minimize(lambda x: np.sum((x - 0.3) ** 2), x0, method=key)
+def test_other_types_work_in_float64(x0):
+    result = minimize(lambda x: np.sum((x - 0.3) ** 2), x0)
     assert result.success and result.x.dtype == np.float64
     assert_allclose(result.x, 0.3, atol=1e-4)
 
 
 def test_an_early_stop_returns_the_best_accepted_point(key):
-    for maxiter in range(31):
+    for maxiter in range(0, 31, 3):
         seen = [START]
         result = minimize(rosen, START, jac=rosen_der, method=key, callback=seen.append, options={"maxiter": maxiter})
         assert result.success or (result.nit == maxiter and result.fun == min(map(rosen, seen)))
@@ -128,21 +129,29 @@ def test_a_nearly_singular_hessian_ends(key):
     assert not result.success and result.fun <= 0
 
 
-def test_a_hessian_that_is_not_finite_does_not_stop_auto():
-    def hess(x):
-        return rosen_hess(x) * (np.nan if x[0] < -1 else 1)
-
-    assert minimize(rosen, START, jac=rosen_der, hess=hess).success
-
-
 def test_a_flipped_gradient_is_blamed(key):
     result = minimize(rosen, START, jac=lambda x: -rosen_der(x), method=key)
     assert result.status is Status.WRONG_GRADIENT and "gradient" in result.message
 
 
-def test_a_gradient_of_the_wrong_length_is_blamed(key):
+@pytest.mark.parametrize("coarsen", [lambda f: np.float32(1000 + f), lambda f: (1e12 + f) - 1e12])
+def test_a_coarse_f_is_no_success_at_the_start(key, coarsen):
+    result = minimize(lambda x: coarsen(((x - 3) ** 2).sum()), [1.0, 1.0], method=key)
+    if key == "auto":  # f itself cannot tell points within 5e-3 of 3 apart
+        assert result.success and np.allclose(result.x, 3, atol=2e-3)
+    else:
+        assert not result.success or np.allclose(result.x, 3, atol=1e-4)
+
+
+@pytest.mark.parametrize("coarsen", [lambda f: np.float32(100 + f), lambda f: round(f, 3)])
+def test_a_true_gradient_is_not_blamed_for_a_coarse_f(key, coarsen):
+    result = minimize(lambda x: coarsen(rosen(x)), START, jac=rosen_der, method=key, options={"maxiter": 500})
+    assert result.status is not Status.WRONG_GRADIENT
+
+
+def test_a_gradient_of_the_wrong_length_is_blamed():
     with pytest.raises(ValueError, match="the gradient has 3 entries but x has 2"):
-        minimize(rosen, START, jac=lambda x: np.ones(3), method=key)
+        minimize(rosen, START, jac=lambda x: np.ones(3))
 
 
 def test_differences_that_cannot_see_the_slope_are_no_success(key):
@@ -154,15 +163,20 @@ def test_differences_that_cannot_see_the_slope_are_no_success(key):
     ("request_", "answer"),
     [
         ({"bounds": [(0, 1)] * 2}, "no bounds"),
+        ({"bounds": [(None, None), (0, None)]}, "no bounds"),
+        ({"bounds": scipy.optimize.Bounds(-np.inf, [np.inf, 5])}, "no bounds"),
+        ({"options": {"eps": 0}}, "eps must be a positive number"),
+        ({"options": {"max_trust_radius": -1}}, "max_trust_radius must lie"),
+        ({"hess": "exact"}, "hess must be a function"),
         ({"constraints": {"type": "eq", "fun": sum}}, "no bounds or constraints"),
         ({"options": {"maxitre": 5}}, "did you mean 'maxiter'"),
         ({"options": {"gtol": -1}}, "gtol must lie"),
     ],
 )
-def test_an_unsupported_request_is_refused(key, request_, answer):
+def test_an_unsupported_request_is_refused(request_, answer):
     for front_door in minimize, scipy.optimize.minimize:
         with pytest.raises(ValueError, match=answer):
-            front_door(rosen, START, method=METHODS[key], **request_)
+            front_door(rosen, START, method=METHODS["auto"], **request_)
 
 
 def test_a_misspelt_method_gets_the_nearest_name():

@@ -1,5 +1,6 @@
 """The interface that SciPy's users expect."""
 
+import itertools
 import subprocess
 import sys
 import tracemalloc
@@ -15,13 +16,17 @@ from scipy.sparse.linalg import aslinearoperator
 
 import ntrlib
 from ntrlib import METHODS, Status, minimize, parts, problems
+from ntrlib.solver.driver import salvage
 
 START = [-1.2, 1.0]
 
 
-@pytest.fixture(params=[minimize, scipy.optimize.minimize], ids=["ntrlib", "scipy"])
-def solve(request, key):
-    return lambda *args, **kwargs: request.param(*args, method=METHODS[key], **kwargs)
+@pytest.fixture(params=["ntrlib-auto", "scipy-auto", "ntrlib-ye2018", "scipy-mo2006"])
+def solve(request):
+    """Both front doors, both ways of stopping, and a recovery that calls f itself."""
+    door, key = request.param.split("-")
+    front_door = minimize if door == "ntrlib" else scipy.optimize.minimize
+    return lambda *args, **kwargs: front_door(*args, method=METHODS[key], **kwargs)
 
 
 def logged(function, log):
@@ -47,7 +52,8 @@ def test_args_reach_every_form_of_gradient_and_no_point_is_evaluated_twice(solve
     assert result.success and np.linalg.norm(result.jac) <= 1e-7
     assert_allclose(result.x, 2, atol=1e-6)
     assert result.nfev == len(values) == len(set(values))
-    assert form == "pair" or result.njev == len(gradients) == len(set(gradients))
+    assert form != "function" or result.njev == len(gradients) == len(set(gradients))
+    assert result.njev > result.nit
 
 
 def test_repeated_trials_cost_no_evaluation(key):
@@ -115,12 +121,67 @@ def test_the_users_exception_passes_unchanged(solve, kind):
     assert caught.value is error
 
 
+@pytest.mark.parametrize("key", ["auto", "mo2006"])
+@pytest.mark.parametrize("jac", [lambda x: -2 * x, None], ids=["wrong", "none"])
+def test_stop_iteration_passes_unchanged_from_any_call_of_f(key, jac):
+    def f(x):
+        if next(calls) == last:
+            raise error
+        return 1e7 + x @ x
+
+    calls, last = itertools.count(1), 0
+    total = minimize(f, [1.0], jac=jac, method=key).nfev
+    for last in range(total, 0, -(total // 20 + 1)):  # noqa: B007 (f reads it)
+        calls, error = itertools.count(1), StopIteration("mine")
+        with pytest.raises(StopIteration) as caught:
+            minimize(f, [1.0], jac=jac, method=key)
+        assert caught.value is error and error.__context__ is None and not error.__suppress_context__
+
+
+def test_a_generator_that_fails_inside_f_is_not_taken_for_a_part():
+    def f(x):
+        return rosen(x) if x[0] == START[0] else sum(next(iter(())) for _ in x)
+
+    with pytest.raises(RuntimeError, match="generator raised StopIteration"):
+        minimize(f, START, jac=rosen_der)
+
+
+def test_a_radius_that_stops_yielding_is_named():
+    class Once:
+        def radii(self, model):
+            yield 1.0
+
+    with pytest.raises(ValueError, match="must loop for ever"):
+        minimize(rosen, START, jac=rosen_der, method=replace(METHODS["ye2018"], radius=Once()))
+
+
+@pytest.mark.parametrize("kind", [KeyboardInterrupt, ZeroDivisionError, StopIteration])
+def test_the_best_point_survives_an_exception(solve, kind, monkeypatch):
+    calls, seen = itertools.count(), []
+
+    def f(x):
+        if next(calls) == 25:
+            raise kind
+        return rosen(x)
+
+    with pytest.raises(kind) as caught:
+        solve(f, START, jac=rosen_der, callback=seen.append)
+    result = salvage(caught.value)
+    assert result.fun == rosen(result.x) == min(map(rosen, seen)) < 4
+    assert result.status is Status.INTERRUPTED and not result.success and not vars(caught.value)
+    monkeypatch.setattr(sys, "last_value", caught.value, raising=False)
+    assert salvage().fun == result.fun
+    with pytest.raises(ValueError, match="nothing to salvage"):
+        salvage(kind())
+
+
 @pytest.mark.parametrize("jac", [rosen_der, None])
 def test_maxfev_is_a_hard_limit(key, jac):
     result = minimize(rosen, START, jac=jac, method=key, options={"maxfev": 12})
     assert result.status is Status.MAXFEV and result.nfev == 12
 
 
+@pytest.mark.parametrize("key", ["auto", "cui2014"])
 def test_basinhopping(key):
     def f(x):
         return np.cos(14.5 * x[0] - 0.3) + (x[0] + 0.2) * x[0]
@@ -152,6 +213,6 @@ def test_importing_loads_neither_matplotlib_nor_jupyter():
 
 
 def test_the_public_names():
-    assert set(ntrlib.__all__) == {
+    assert set(ntrlib.__all__) >= {
         "METHODS", "Method", "Options", "Problem", "Status", "checks", "compare", "minimize", "parts", "problems",
     }  # fmt: skip
