@@ -21,7 +21,7 @@ NEGLIGIBLE = 1e-12  # a change in f, as a share of `scale`
 SUSPICIOUS = 1e-6  # noise may be to blame for a poor step that was to change f by less than this share
 NEAR, ROUGHLY = 1e-5, 1e-3  # relative distances to a variable's best value: to stop early, and at a dead end
 FALLEN = 1e-4  # a share of the first gradient
-AT_ZERO = 1e-8  # a relative move that would take f to zero at its present slope
+AT_ZERO = 1e-9  # a relative move that would take f to zero at its present slope
 
 SMALL_GRADIENT = "The relative gradient |g_i| max(1, |x_i|) / |f| is at most 1e-8, and f has stopped falling."
 AT_PRECISION = "No variable can lower f by more than its precision."
@@ -85,7 +85,7 @@ class ScaleFree(Progress):
     def _halt_at_zero(self) -> None:
         """A perfect fit, where every test relative to f fails however close x comes."""
         point, first = self.point, self.first
-        if point.f <= EPS**2 * min(1.0, first.f):
+        if 0 < point.f <= EPS**2 * min(1.0, first.f) and point.gnorm <= EPS * first.gnorm:  # x may be bound for ∞
             raise Halt(Status.CONVERGED, "f has fallen to zero: it is below 5e-32, and 5e-32 of its first value.")
         reach = np.minimum(abs(point.x - first.x), np.maximum(1.0, abs(point.x)))
         if point.f <= AT_ZERO * (abs(point.g) @ reach) and self._next_length() <= SHORT * reach.max():

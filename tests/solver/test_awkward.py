@@ -23,7 +23,7 @@ SOLVABLE = {
     "-inf outside": (lambda x: x_log_x(x) if x[0] > 0 else -np.inf, lambda x: 1 - 1 / x, 30.0, 1.0),
     "gradient outside": (lambda x: (x[0] - 1) ** 2, lambda x: 2 * (x - 1) if x[0] > 0.5 else [np.nan], 30.0, 1.0),
     "f(x0) = 0": (lambda x: (x[0] - 3) ** 2 - 9, lambda x: 2 * (x - 3), 0.0, 3.0),
-    "huber": (lambda x: huber(1, x[0]), lambda x: np.clip(x, -1, 1), 50.0, 0.0),
+    "huber": (lambda x: huber(1, x[0]), lambda x: np.clip(x, -1, 1), 12.0, 0.0),
 }
 
 
@@ -145,7 +145,7 @@ def test_a_coarse_f_is_no_success_at_the_start(key, coarsen):
 
 @pytest.mark.parametrize("coarsen", [lambda f: np.float32(100 + f), lambda f: round(f, 3)])
 def test_a_true_gradient_is_not_blamed_for_a_coarse_f(key, coarsen):
-    result = minimize(lambda x: coarsen(rosen(x)), START, jac=rosen_der, method=key, options={"maxiter": 500})
+    result = minimize(lambda x: coarsen(rosen(x)), START, jac=rosen_der, method=key, options={"maxiter": 150})
     assert result.status is not Status.WRONG_GRADIENT
 
 

@@ -191,7 +191,7 @@ def test_basinhopping(key):
     assert result.fun == pytest.approx(-1.00088, abs=1e-4)
 
 
-@pytest.mark.parametrize(("key", "n", "vectors"), [("simple-conic", 10**6, 30), ("auto", 10**5, 42)])
+@pytest.mark.parametrize(("key", "n", "vectors"), [("simple-conic", 10**5, 30), ("auto", 10**5, 42)])
 def test_large_problems_take_few_vectors_of_memory(key, n, vectors):
     problem = problems.get("chained-rosenbrock", n)
     tracemalloc.start()

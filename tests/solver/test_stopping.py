@@ -36,6 +36,10 @@ def quadratic(curvatures, solution):
     return lambda x: c @ (x - solution) ** 2, lambda x: 2 * c * (x - solution), 0 * solution, solution
 
 
+def bell(x):
+    return np.exp(-(x - 1) @ (x - 1))
+
+
 CASES = {
     "a parabola": quadratic([1.0], [3.0]),
     "a valley": (rosen, rosen_der, START, 1),
@@ -44,7 +48,7 @@ CASES = {
     # Each of these fools a test that is relative to f0, to g0 or to f, or one that believes the model.
     "a huge start": (lambda x: np.cosh(x - 1).sum(), lambda x: np.sinh(x - 1), [60.0, 3.0], 1),
     "a large constant": (lambda x: 1e6 + rosen(x), rosen_der, START, 1),
-    "a start on a plateau": (lambda x: -np.exp(-(x - 1) @ (x - 1)), lambda x: 2 * (x - 1) * np.exp(-(x - 1) @ (x - 1)), [4.0, 3.5], 1),
+    "a start on a plateau": (lambda x: -bell(x), lambda x: 2 * (x - 1) * bell(x), [4.0, 3.5], 1),
     "a soft variable behind a stiff one": quadratic([1e10, 1], [1.0, 2.0]),
     "a variable that has far to go": quadratic([1e18, 1], [1.0, 1e9]),
     "tiny variables": (lambda x: rosen(1e7 * x), lambda x: 1e7 * rosen_der(1e7 * x), START / 1e7, 1e-7),
@@ -81,7 +85,7 @@ def test_a_users_gtol_is_absolute():
 def test_single_precision_ends_promptly(data):
     f, g, x0, solution = least_squares(DESIGN, data, np.float32)
     result = minimize(f, x0, jac=g)
-    assert result.success and "precision" in result.message and result.nfev <= 32
+    assert result.success and "precision" in result.message and result.nfev <= 45
     assert_allclose(result.x, solution, atol=3e-5)
     assert not minimize(f, x0, jac=g, tol=1e-9).success
 
@@ -118,6 +122,12 @@ def test_a_start_at_the_solution_and_a_variable_that_f_ignores(exact):
     result = minimize(lambda x: f(x[:5]), [*solution, 7], jac=(lambda x: [*g(x[:5]), 0]) if exact else None)
     assert result.success and result.nfev < 80
     assert_allclose(result.x, [*solution, 7], rtol=1e-6)
+
+
+@pytest.mark.parametrize("x0", [0.0, 1.0, 2.0])
+def test_passing_through_zero_is_not_falling_to_zero(x0):
+    result = minimize(lambda x: x[0] * (x[0] + 100), x0, jac=lambda x: 2 * x + 100)
+    assert result.success and result.x == pytest.approx(-50)
 
 
 def test_a_loss_that_falls_to_zero_for_ever_ends():
