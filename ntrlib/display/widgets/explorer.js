@@ -45,7 +45,8 @@ function numbers(values) {
 
 const bounded = (v) => Math.max(-1e5, Math.min(1e5, v)).toFixed(1);
 const line = (kind, points) => `<polyline class="ntr-${kind}" points="${points.flat().map(bounded).join(" ")}"/>`;
-const dot = (kind, [x, y], r) => `<circle class="ntr-${kind}" cx="${bounded(x)}" cy="${bounded(y)}" r="${bounded(r)}"/>`;
+const dot = (kind, [x, y], r) =>
+  `<circle class="ntr-${kind}" cx="${bounded(x)}" cy="${bounded(y)}" r="${bounded(r)}"/>`;
 const label = (kind, x, y, text) => `<text class="ntr-${kind}" x="${x}" y="${y}">${text}</text>`;
 
 function mark(trial, point, r) {
@@ -111,7 +112,8 @@ function chart(values, count, height, floor) {
   const base = floor ?? least - (1e-3 * (most - least) || 1);
   const span = Math.log((most - base) / (least - base)) || 1;
   const x = (k) => 44 + (k / count) * (WIDTH - 50);
-  const y = (v) => Math.max(4, height - 15 - (Math.log(Math.max(1, (v - base) / (least - base))) / span) * (height - 24));
+  const y = (v) =>
+    Math.max(4, height - 15 - (Math.log(Math.max(1, (v - base) / (least - base))) / span) * (height - 24));
   const middle = base + Math.sqrt((most - base) * (least - base));
   const ticks = [floor === undefined && Math.abs(least) < 1e-6 * most ? 0 : least, middle, most];
   const names = new Set(ticks.map((v) => number(v, 2))).size === 3 ? ticks.map((v) => number(v, 2)) : numbers(ticks);
@@ -140,7 +142,8 @@ function heights({ x, y, curve, frame }, trials, k, monotone) {
 // What stands in for the plane when there are not two variables.
 function lengths({ curve, frame }, trials, k) {
   const column = (name) => trials.map((t) => t[name]);
-  const names = label("name ntr-cool ntr-end", 110, HEIGHT - 36, "- - radius") + label("name ntr-end", 110, HEIGHT - 22, "step");
+  const names =
+    label("name ntr-cool ntr-end", 110, HEIGHT - 36, "- - radius") + label("name ntr-end", 110, HEIGHT - 22, "step");
   return frame(k) + curve("radius", column("radius")) + curve("f", column("step_norm")) + names;
 }
 
@@ -169,10 +172,11 @@ function words(scene, side, t, k) {
   return lines.map((text) => `<div>${text}</div>`).join("");
 }
 
-const rows = (columns) => columns.f.map((_, k) => Object.fromEntries(Object.entries(columns).map(([n, c]) => [n, c[k]])));
+const rows = (columns) =>
+  columns.f.map((_, k) => Object.fromEntries(Object.entries(columns).map(([n, c]) => [n, c[k]])));
 
 // Builds the explorer in `root`. `onStart` is given a clicked point; without it the start is fixed.
-export function mount(root, onStart) {
+function mount(root, onStart) {
   root.classList.add("ntr");
   root.innerHTML = FRAME;
   const find = (selector) => root.querySelector(selector);
@@ -262,6 +266,22 @@ export function mount(root, onStart) {
     draw();
   }
   return { show, pause };
+}
+
+// For a page with no kernel: a slider chooses among stored runs.
+export function mountStored(root, { label: name, values, own, land, scenes }) {
+  const { show } = mount(root);
+  const choice = document.createElement("label");
+  choice.className = "ntr-choice";
+  choice.innerHTML = `<b></b> <input type="range" max="${values.length - 1}" value="${own}"> <span></span>`;
+  const [title, slider, readout] = choice.children;
+  title.textContent = name;
+  slider.oninput = () => {
+    readout.textContent = `${values[slider.value]}${slider.valueAsNumber === own ? " (the default)" : ""}`;
+    show(scenes[slider.value], land);
+  };
+  root.prepend(choice);
+  slider.oninput();
 }
 
 function render({ model, el }) {

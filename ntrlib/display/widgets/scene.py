@@ -33,7 +33,7 @@ class Story(NamedTuple):
 
 _BETWEEN = {"f_{k+1}": "f_next", "D_{k+1}": "reference_next", "D_k": "reference"}
 STORIES = {
-    "ye2018": Story("D_k", "Lemma 1", _BETWEEN, start=(-1.0, -0.5)),
+    "ye2018": Story("D_k", "Lemma 1", _BETWEEN, start=(-0.7, 1.8)),
     "mo2006": Story("f^r_k", "Lemma 3.2", {"f_k": "f", "f^r_k": "reference"}),
     "cui2014": Story("M_k", "Lemma 10", {"f_{k+1}": "f_next", "f_0": "f_start"}),
     "amini2014": Story("R_k", "Bounds", {"f_k": "f", "R_k": "reference", "f_l(k)": "window"}),

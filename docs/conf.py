@@ -1,0 +1,29 @@
+"""Sphinx's settings for `make site`. The source is the repository itself, so the pages' links hold as they are."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+project = html_title = "ntrlib"
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "tools.site"]
+root_doc = "README"
+include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
+exclude_patterns = [".*", "build"]
+
+nb_execution_mode = "off"
+nb_output_stderr = "error"
+myst_enable_extensions = ["dollarmath", "amsmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 4
+smartquotes = False
+default_role = "literal"  # the docstrings put code in single backquotes
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+add_module_names = False
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_static_path = ["site", "../ntrlib/display/widgets/widgets.css"]
+html_css_files = ["widgets.css", "site.css"]
+html_copy_source = html_show_copyright = False
