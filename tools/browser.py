@@ -60,14 +60,15 @@ def run_all(page: Page) -> None:
     page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
 
 
-def opening_cells(path: Path) -> list[Any]:
-    """A stored notebook as far as its first widget, without its outputs."""
-    cells = []
-    for cell in nbformat.read(path, 4).cells:
-        cells.append(cell.source if cell.cell_type == "code" else nbformat.v4.new_markdown_cell(cell.source))
-        if cell.cell_type == "code" and ("widgets.explore(" in cell.source or "widgets.compose(" in cell.source):
-            break
-    return cells
+def cells_of(path: Path) -> list[Any]:
+    """A stored notebook without its outputs. Code cells are strings."""
+    cells = nbformat.read(path, 4).cells
+    return [cell.source if cell.cell_type == "code" else nbformat.v4.new_markdown_cell(cell.source) for cell in cells]
+
+
+def with_widgets() -> list[Path]:
+    """The notebooks that open on a widget."""
+    return [path for path in sorted(ROOT.glob("notebooks/*.ipynb")) if "widgets.preview(" in path.read_text("utf-8")]
 
 
 @contextmanager

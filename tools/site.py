@@ -72,6 +72,16 @@ def _prepare(app: Any, name: str, source: list[str]) -> None:
             source[0] += f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{folder}/*\n```\n"
 
 
+def _plain_docstring(app: Any, kind: str, name: str, thing: object, options: object, lines: list[str]) -> None:
+    """The docstrings are plain text: a bar or a star is mathematics, and an indented paragraph is a formula."""
+    paragraphs = "\n".join(lines).split("\n\n")
+    escaped = (
+        f"::\n\n{text}" if text.startswith(" ") else re.sub(r"(`[^`]*`)|([|*_])", lambda m: m[1] or "\\" + m[2], text)
+        for text in paragraphs
+    )
+    lines[:] = "\n\n".join(escaped).split("\n")
+
+
 def _link_pages(app: Any, name: str, template: str, context: dict[str, Any], tree: object) -> None:
     """A cell's HTML output may link to another notebook."""
     if "body" in context:
@@ -85,5 +95,6 @@ def _front_page(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _prepare)
+    app.connect("autodoc-process-docstring", _plain_docstring)
     app.connect("html-page-context", _link_pages)
     app.connect("build-finished", _front_page)

@@ -82,5 +82,5 @@ class Composer(Panel):
         return [strip(*(menu.add_class("ntr-wide") for menu in self.controls.values())), self.rows]
 
     def redraw(self, change: object = None) -> None:
-        self.rows.begin(_pages(**self._values()), at_once=bool(change))
+        self.rows.begin(_pages(**self._values()), at_once=True)
         super().redraw()

@@ -79,7 +79,8 @@ class LiveTable(w.VBox):
             f"Published → ours. Of {len(self.cells) - tally['not comparable']} comparable cells, "
             f'<span class="ntr-exact">{tally["exact"]} are exact</span>, '
             f'<span class="ntr-near">{tally["near"]} are near</span> and {tally["differs"]} differ.'
-            + f" Run {finished} of {total}…" * (finished < total)
+            + f" Run {finished} of {total}…"
+            * (finished < total)
         )
         return page(headline, ["problem", "n", *header], rows)
 

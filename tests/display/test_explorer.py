@@ -1,0 +1,189 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from ntrlib import Problem, problems
+from ntrlib.checks import run
+from ntrlib.display import widgets
+from ntrlib.display.widgets import land, scene
+from ntrlib.display.widgets.controls import MAIN, defaults, paper_controls, setting
+from ntrlib.reproductions import PAPERS
+
+
+def extremes(control):
+    if hasattr(control, "options"):
+        return [option[1] if isinstance(option, tuple) else option for option in control.options]
+    return [control.base**end if hasattr(control, "base") else end for end in (control.min, control.max)]
+
+
+def columns(explorer, side=0):
+    assert not explorer.stage.error
+    return explorer.stage.scene["sides"][side]["columns"]
+
+
+@pytest.mark.parametrize("key", PAPERS)
+def test_it_opens_on_an_uphill_step_that_the_twin_refuses(key):
+    explorer = widgets.explore(key)
+    ours, twin = columns(explorer), columns(explorer, 1)
+    k = ours["lenient"].index(True)
+    assert ours["x"][: k + 1] == twin["x"][: k + 1] and ours["step"][k] == twin["step"][k]
+    assert ours["f_next"][k] > ours["f"][k] and twin["outcome"][k] != "accepted"
+    assert not any(twin["lenient"]) and not any(explorer.stage.scene["lemma"]["broken"])
+    assert_allclose(ours["f"], run(key, scene.opening(key), maxiter=300).trace.f)
+    json.dumps([explorer.stage.scene, explorer.stage.land], allow_nan=False)
+    assert widgets.preview(key).axes[0].get_xlabel().startswith(f"Trial {k},")
+
+
+@pytest.mark.parametrize("key", PAPERS)
+def test_each_main_control_changes_the_run_and_no_control_breaks_it(key, monkeypatch):
+    monkeypatch.setattr(scene, "MAX_STEPS", 40)
+    explorer = widgets.explore(key)
+    path = columns(explorer)["x"]
+    for name in widgets.CONTROLS[key]:
+        control, changed = explorer.controls[name], False
+        default = control.value
+        for control.value in extremes(control):  # noqa: B020 (setting the value is the point)
+            assert not explorer.stage.error.startswith("Error"), (name, control.value)
+            changed |= not explorer.stage.error and columns(explorer)["x"] != path
+        assert changed or name not in MAIN[key], name
+        control.value = default
+
+
+@pytest.mark.parametrize("key", PAPERS)
+def test_a_slider_has_a_notch_at_the_papers_value(key):
+    """Otherwise the browser would move it, and the reader would not see the paper's method."""
+    for name, control in paper_controls(key).items():
+        assert setting(control) == defaults(key)[name]
+        if hasattr(control, "step"):
+            place = math.log10(control.value) if hasattr(control, "base") else control.value
+            notches = (place - control.min) / control.step
+            assert notches == pytest.approx(round(notches)), name
+
+
+def test_the_models_sent_to_the_browser_give_the_predicted_reductions():
+    c = {name: np.array(column) for name, column in columns(widgets.explore("cui2014")).items()}
+    B, alpha = c["model"][:, :4].reshape(-1, 2, 2), c["model"][:, 4:]
+    w = c["step"] / (1 - (alpha * c["step"]).sum(axis=1, keepdims=True))
+    assert alpha.any()
+    assert_allclose(-(c["g"] * w).sum(axis=1) - np.einsum("ki,kij,kj->k", w, B, w) / 2, c["predicted"], rtol=1e-6)
+
+
+def test_the_lemma_is_marked_where_it_is_broken():
+    method, problem = PAPERS["ye2018"].build(), scene.opening("ye2018")
+    track = scene.follow(method, problem)
+    track.run.trace[5] = track.run.trace[5]._replace(reference=1e9)
+    assert np.flatnonzero(scene.scene("ye2018", track, track)["lemma"]["broken"]).tolist() == [4]
+
+
+def test_contours_are_level_curves_even_in_a_narrow_valley():
+    problem = problems.get("rosenbrock")
+    found = land.survey(problem, np.array([[-1.2, 1], [0, -0.2], [1, 1]]))
+    assert len(found.contours) == land.LEVELS
+    for curves in found.contours:
+        f = np.array([problem.fun(x) for x in np.vstack(curves)[::7] if found.holds(x)])
+        assert np.median(abs(f / np.median(f) - 1)) < 0.02
+
+
+def test_every_problem_can_be_chosen_and_the_size_follows(monkeypatch):
+    monkeypatch.setattr(scene, "MAX_STEPS", 3)
+    monkeypatch.setattr(land, "GRID", (9, 5))
+    explorer = widgets.explore("ye2018")
+    for name in problems.NAMES:
+        explorer.controls["problem"].value = name
+        problem = problems.get(name, explorer.controls["n"].value)
+        assert columns(explorer)["f"][0] == problem.fun(problem.x0)
+        assert bool(explorer.stage.land) == (problem.n == 2)
+        json.dumps([explorer.stage.scene, explorer.stage.land], allow_nan=False)
+
+
+def test_a_click_sets_the_start_and_the_window_moves_only_if_it_must():
+    explorer = widgets.explore("mo2006")
+    window = explorer.stage.land
+    explorer.stage.clicked = [0.5, 0.75, 1]
+    assert columns(explorer)["x"][0] == columns(explorer, 1)["x"][0] == [0.5, 0.75] and explorer.stage.land is window
+    explorer.start.value = "5, 5"
+    assert columns(explorer)["x"][0] == [5, 5] and explorer.stage.land["high"][0] > 5
+
+
+def bowl(x):
+    return (x[0] - 3) ** 2 + 4 * (x[1] + 1) ** 2 - 50
+
+
+def slope(x):
+    return np.array([2 * (x[0] - 3), 8 * (x[1] + 1)])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords"),
+    [
+        ((bowl, [0, 0]), {}),
+        ((bowl,), {"x0": np.zeros(2), "jac": slope}),
+        ((lambda x: (bowl(x), slope(x)), (0, 0)), {"jac": True}),
+        ((Problem("a<b", bowl, [0, 0]),), {}),
+        ((Problem("moved", bowl, [9, 9]),), {"x0": [0, 0]}),
+        ((lambda x: bowl(x) + 0 * math.log(x[0] + 0.3), [0, 0]), {}),  # raises in a part of the window
+    ],
+)
+def test_the_readers_own_function(arguments, keywords):
+    explorer = widgets.explore("amini2014", *arguments, **keywords)
+    assert columns(explorer)["x"][0] == [0, 0] and explorer.stage.land["paths"]
+    assert_allclose(columns(explorer)["x_next"][-1], [3, -1], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "line"),
+    [
+        ((bowl,), "needs a start"),
+        ((bowl, [1.0]), "IndexError: index 1 is out of bounds"),
+        ((bowl, [np.nan, 0]), "x0 is not finite"),
+        ((bowl, [[0, 1], [2, 3]]), "x0 must be a number or a vector"),
+        ((bowl, np.zeros(999)), "takes n up to 200"),
+        ((lambda x: x, [1, 2]), "must return one real number"),
+        ((lambda x, y: x * y, [1, 2]), "TypeError"),
+        ((lambda x: np.log(-x @ x), [1, 2]), "not finite"),
+        ((bowl, [3, -1]), "no step to show"),
+        (("rosenbrok",), "did you mean 'rosenbrock'?"),
+        (("wood", 3), "wood has exactly 4 variables"),
+    ],
+)
+def test_a_mistake_gets_one_line(arguments, line):
+    explorer = widgets.explore("ye2018", *arguments)
+    assert line in explorer.stage.error and "\n" not in explorer.stage.error and line in repr(explorer)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "line"),
+    [
+        ("eta", 1.2, "eta must lie in [0, 1), not 1.2"),
+        ("n", 3, "rosenbrock needs an even n, not n = 3"),
+        ("n", 10**9, "the widget takes n up to 200"),
+    ],
+)
+def test_a_bad_value_gets_one_line_and_the_explorer_recovers(name, value, line):
+    explorer = widgets.explore("ye2018", "rosenbrock")
+    control, before = explorer.controls[name], columns(explorer)
+    control.value, default = value, control.value
+    assert line in explorer.stage.error
+    control.value = default
+    assert columns(explorer) == before
+
+
+def test_the_text_and_the_image_follow_the_controls_once_asked_for():
+    explorer = widgets.explore("ye2018", "beale", 2)
+    image, text = explorer.image, explorer.text
+    assert bytes(image.value).startswith(b"\x89PNG") and text.value == widgets.paper_view("ye2018", "beale", 2)[1]
+    explorer.controls["eta"].value = 1.2
+    assert 'role="alert"' in text.value and image.layout.display == "none"
+    explorer.controls["eta"].value = 0.9
+    assert text.value == widgets.paper_view("ye2018", "beale", 2, eta=0.9)[1] and image.layout.display is None
+
+
+def test_a_panel_shows_any_view_and_escapes_its_errors():
+    def view(eta):
+        raise KeyError(f"<b>{eta}")
+
+    panel = widgets.Panel(view, {"eta": paper_controls("ye2018")["eta"]})
+    assert "&lt;b&gt;0.2" in panel.text.value and panel.children[1:] == (panel.image, panel.text)

@@ -1,0 +1,71 @@
+"""The widgets whose rows fill in: the live tables and the lab's."""
+
+from importlib import import_module
+
+import pytest
+
+from ntrlib import Method, compare
+from ntrlib.display import widgets
+from ntrlib.display.widgets import composer
+from ntrlib.display.widgets.rows import Rows
+from ntrlib.display.widgets.tables import WITH_TABLES
+
+
+@pytest.fixture(params=WITH_TABLES)
+def short(request, monkeypatch):
+    """A paper's key, and its tables cut to the first row of the paper's own method."""
+    tables = import_module(f"ntrlib.reproductions.{request.param}.tables")
+    own = [row for row in tables.ROWS if row.get("method", request.param) == request.param]
+    monkeypatch.setattr(tables, "ROWS", own[:1])
+    return request.param, tables
+
+
+def test_the_counts_follow_the_reading_and_the_sliders(short):
+    key, tables = short
+    table = widgets.live_table(key)
+    assert table.cells == []  # nothing is computed until a browser asks
+    for name, build in reversed(tables.READINGS.items()):
+        table.controls["reading"].value = name
+        html, expected = table.rows.finish(), [cell for cell in tables.row_cells(tables.ROWS[0], build) if cell.ours]
+        assert table.cells == expected and f"{sum(cell.verdict == 'exact' for cell in expected)} are exact" in html
+    table.controls["mu0" if key == "cui2014" else "delta0"].value = 0.01
+    assert table.rows.finish() != html and table.cells != expected
+
+
+def test_a_refused_value_gets_one_line():
+    table = widgets.live_table("ye2018")
+    table.controls["eta"].value = 1.2
+    assert table.rows.finish() == '<p role="alert"><b>Refused:</b> eta must lie in [0, 1), not 1.2</p>'
+    with pytest.raises(ValueError, match="unknown paper with a table"):
+        widgets.live_table("amini2014")
+
+
+def test_a_newer_series_cancels_the_older_and_a_stale_request_is_ignored():
+    rows, older = Rows(), iter("abc")
+    rows.begin(older, at_once=False)
+    rows.advance(0)
+    stale = rows.state["serial"]
+    assert (rows.state["html"], rows.state["done"]) == ("a", False)
+    rows.begin(iter("xyz"), at_once=False)
+    rows._asked(rows, {"after": stale}, [])
+    assert "Computing" in rows.state["html"]
+    assert rows.finish() == "z" and rows.state["done"] and list(older) == ["b", "c"]
+
+
+def test_the_lab_shows_what_compare_finds(monkeypatch):
+    monkeypatch.setattr(composer, "QUICK", widgets.QUICK[:3])
+    lab = widgets.compose()
+    lab.controls["radius"].value = widgets.CHOICES["radius"][1]
+    method = Method(**{role: lab.controls[role].value for role in widgets.CHOICES})
+    expected = compare({"yours": method, "L-BFGS-B": "L-BFGS-B"}, composer.QUICK, maxfev=200, progress=False)
+    assert f"<b>{expected.ratio('yours', 'L-BFGS-B')[0]:.2f} times</b>" in lab.rows.finish()
+    assert lab.text.value == expected.summary("html", "L-BFGS-B")
+
+
+def test_every_part_runs_or_is_refused(monkeypatch):
+    monkeypatch.setattr(composer, "QUICK", ("beale",))
+    lab = widgets.compose()
+    for role, choices in widgets.CHOICES.items():
+        for part in reversed(choices):
+            lab.controls[role].value = part
+            assert "Yours solved" in (html := lab.rows.finish()) or "cannot work with" in html, part
