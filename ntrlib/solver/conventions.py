@@ -34,17 +34,14 @@ NAMES = (*(field.name for field in fields(Options)), *SYNONYMS, *SETTINGS, *MEAN
 
 
 class Name(str):
-    """A method's name for two callers that know only SciPy's.
+    """What a method answers to callers that take it for the name of one of SciPy's.
 
-    `shgo` looks it up to learn which arguments to pass, and must find an unbounded method that takes derivatives.
-    lmfit reads its letters, and would run SciPy's method instead if they spelt one.
+    `shgo` only looks the name up, to learn which arguments to pass. lmfit reads its first letters and then drops the
+    method, to run one of SciPy's in silence, so it is stopped.
     """
 
-    def __eq__(self, other: object) -> bool:
-        return other == "trust-ncg"
-
-    def __hash__(self) -> int:
-        return hash("trust-ncg")
+    def startswith(self, *_: Any) -> bool:
+        raise TypeError("this caller takes only names; in lmfit use Minimizer(...).scalar_minimize(method=...)")
 
 
 @dataclass(frozen=True)
@@ -111,8 +108,8 @@ def notifier(callback: Callable, objective: Objective) -> Callable[[Point, int],
         needed = sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in parameters.values())
 
     def state(point: Point, nit: int) -> OptimizeResult:
-        g, counts = point.g.copy(), {"nfev": objective.nfev, "njev": objective.njev, "nhev": objective.nhev}
-        return OptimizeResult(x=point.x.copy(), fun=point.f, jac=g, grad=g, optimality=abs(g).max(), nit=nit, **counts)
+        g, counts = point.g.copy(), {"nit": nit, "niter": nit, "nfev": objective.nfev, "njev": objective.njev, "nhev": objective.nhev}
+        return OptimizeResult(x=point.x.copy(), fun=point.f, jac=g, grad=g, optimality=abs(g).max(), **counts)
 
     def notify(point: Point, nit: int) -> None:
         try:

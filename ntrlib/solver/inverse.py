@@ -21,6 +21,8 @@ class InverseMatrix(np.ndarray):
     def matvec(self, v: Array) -> Array:
         return np.asarray(self) @ v
 
+    __call__ = matvec
+
     def __array_wrap__(self, array: Array, context: Any = None, return_scalar: bool = False) -> Any:
         return np.asarray(array)[()]  # what is computed from it is a plain array or number
 

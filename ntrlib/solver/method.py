@@ -73,5 +73,5 @@ class Method(Parts):
         return drive(method, objective, x, defaults.updated(options), callback)
 
     def lower(self) -> str:
-        """For `shgo` and lmfit, which take every method for a string."""
-        return conventions.Name("ntrlib")
+        """For `shgo`: the name of a method of SciPy's that also takes derivatives and no bounds."""
+        return conventions.Name("trust-ncg")

@@ -111,8 +111,9 @@ def test_shgo_runs_the_method():
     assert seen
 
 
-def test_lmfit_cannot_mistake_the_name_for_one_of_scipys():
-    assert not any(name.lower().startswith(METHODS["auto"].lower()) for name in ntrlib.comparison.contest.SCIPY)
+def test_a_caller_that_would_swap_the_method_for_one_of_scipys_is_stopped():
+    with pytest.raises(TypeError, match="scalar_minimize"):
+        METHODS["auto"].lower().startswith("leasts")  # lmfit's first question
 
 
 @pytest.mark.parametrize("second", [{"hess": rosen_hess}, {"hessp": rosen_hess_prod}])
@@ -129,7 +130,7 @@ def test_hess_inv_of_a_quasi_newton_model_is_near(jac):
 def test_hess_inv_serves_as_a_matrix_and_as_an_operator_and_pickles(key, n):
     result = solve(lambda x: 2 * x @ x, np.arange(1.0, n + 1), lambda x: 4 * x, key)
     inverse, v = pickle.loads(pickle.dumps(result)).hess_inv, np.arange(1.0, n + 1)
-    for product in inverse @ v, inverse.dot(v), inverse.matvec(v), inverse.todense() @ v:
+    for product in inverse @ v, inverse.dot(v), inverse.matvec(v), inverse(v), inverse.todense() @ v:
         assert_allclose(product, v / 4, rtol=1e-3)
     errors = np.sqrt(np.diag(inverse))
     assert type(errors) is np.ndarray and errors.shape == (n,) and "hess_inv" in repr(result)
