@@ -2,8 +2,9 @@
 
 from ntrlib._moved import forward
 from ntrlib.checks.claims import REFERENCE_CLAIMS, Claim, Finding, Inequality, check
+from ntrlib.checks.hunting import hunt
 from ntrlib.checks.runs import Run, random_runs, run
 
-__all__ = ["REFERENCE_CLAIMS", "Claim", "Finding", "Inequality", "Run", "check", "random_runs", "run"]
+__all__ = ["REFERENCE_CLAIMS", "Claim", "Finding", "Inequality", "Run", "check", "hunt", "random_runs", "run"]
 
 forward(__name__)

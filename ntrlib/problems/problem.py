@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,3 +48,14 @@ class SumOfSquares:
         """The complex-step derivative of the analytic gradient: exact to rounding, at n gradients."""
         H = np.array([self.jac(x + 1e-30j * e).imag * 1e30 for e in np.eye(len(x))])
         return (H + H.T) / 2
+
+
+def bowl(curvature: float = 1.0, x0: float = 1.0, floor: float = 0.0) -> Problem:
+    """floor + curvature x²/2, on which a step can be followed by hand."""
+    name = f"{floor:g} + " * (floor != 0) + f"{curvature:g} " * (curvature != 1) + "x²/2"
+    fun, jac, hess = (partial(_bowl, order, curvature, floor) for order in range(3))
+    return Problem(name, fun, np.array([x0]), jac, hess, (floor,))
+
+
+def _bowl(order: int, curvature: float, floor: float, x: Array) -> Any:
+    return (floor + curvature * (x @ x) / 2, curvature * x, curvature * np.eye(x.size))[order]
