@@ -3,11 +3,13 @@
 from ntrlib import checks, parts, problems
 from ntrlib._moved import forward
 from ntrlib.comparison import Comparison, compare
+from ntrlib.comparison.readings import rank_readings
 from ntrlib.core.status import Status
 from ntrlib.display import draw_profiles
 from ntrlib.methods import METHODS
 from ntrlib.methods._minimize import minimize
 from ntrlib.problems import Problem
+from ntrlib.solver.driver import salvage
 from ntrlib.solver.method import Method
 from ntrlib.solver.options import Options
 
@@ -22,6 +24,8 @@ __all__ = [
     "minimize",
     "parts",
     "problems",
+    "rank_readings",
+    "salvage",
 ]
 
 Comparison.draw_profiles = draw_profiles

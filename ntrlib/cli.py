@@ -21,7 +21,7 @@ from ntrlib.core.validate import known
 from ntrlib.display import reports
 from ntrlib.reproductions import PAPERS, find, reproduce
 from ntrlib.reproductions.kit.paper import DATA, Report
-from ntrlib.reproductions.kit.record import departures
+from ntrlib.reproductions.kit.record import AGREED, departures
 
 
 def _reports(keys: Sequence[str]) -> list[Report]:
@@ -56,7 +56,7 @@ def _reproduce(arguments: argparse.Namespace) -> int:
             print(table.render(format), end="\n\n")
         print("% " * (format == "latex") + reports.LEGEND)
     departed = [line for report in found for line in departures(report)]
-    print(*departed or ["All results agree with the recorded findings."], sep="\n", file=sys.stderr)
+    print(*departed or [AGREED], sep="\n", file=sys.stderr)
     return 1 if departed else 0
 
 

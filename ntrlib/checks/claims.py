@@ -49,11 +49,11 @@ class Claim:
         return np.concatenate(trials), np.concatenate(margins)
 
 
-def _describe(part: object) -> str:
+def describe(part: object) -> str:
     """A part's name, with the parameters that are not its defaults."""
     if not is_dataclass(part):
         return repr(part)
-    changed = (f"{f.name}={_describe(value)}" for f in fields(part) if (value := getattr(part, f.name)) != f.default)
+    changed = (f"{f.name}={describe(value)}" for f in fields(part) if (value := getattr(part, f.name)) != f.default)
     return f"{type(part).__name__}({', '.join(changed)})"
 
 
@@ -64,7 +64,7 @@ class Counterexample(NamedTuple):
     def __repr__(self) -> str:
         problem, method = self.run.problem, self.run.method
         start = f"x0 = {np.ravel(problem.x0).tolist()}" if problem.n <= 10 else f"n = {problem.n}"
-        parts = ", ".join(_describe(getattr(method, role)) for role in PROTOCOLS)
+        parts = ", ".join(describe(getattr(method, role)) for role in PROTOCOLS)
         return f"{problem.name}, {start}, trial {self.trial}; {parts}, accept={method.accept}"
 
 

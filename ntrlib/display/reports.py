@@ -4,14 +4,22 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 
+import numpy as np
+
 from ntrlib.checks import Claim, Run, check
 from ntrlib.comparison import Comparison
 from ntrlib.core.table import Table, typeset
 from ntrlib.reproductions import PAPERS
 from ntrlib.reproductions.kit.cells import VERDICTS, Cell
-from ntrlib.reproductions.kit.paper import Report
+from ntrlib.reproductions.kit.paper import Report, Verdict, experimented, loose
+from ntrlib.reproductions.kit.record import AGREED, departures
 
 KINDS = (*VERDICTS, "fragile")
+HOLDING = {
+    "Holds in every run": "check",
+    "Has finite evidence": "evidence",
+    "Comes out in our experiments": "experiment",
+}
 LEGEND = "A fragile figure, marked ~, moves when gradients change in the last bit, and so between processors."
 
 
@@ -49,52 +57,97 @@ def _tallies(report: Report) -> dict[str, list[str]]:
 
 
 def scoreboard(reports: Iterable[Report]) -> Table:
+    """Each paper's table figures, and the claims that its authors make of their own algorithm."""
     rows = []
     for report in reports:
         verdicts = [each.verdict for each in PAPERS[report.key].claimed(report.verdicts)]
-        totals = [
-            *map(verdicts.count, ("holds", "fails", "not exercised")),
-            len(PAPERS[report.key].about["errata"]),
-        ]
-        for i, (name, tallies) in enumerate(_tallies(report).items()):
-            rows.append([name, *tallies, *(total if i == 0 else "" for total in totals)])
-    return Table(["paper", "cells exact", *KINDS[1:], "claims hold", "fail", "untestable", "errata"], rows)
+        holds, fails = verdicts.count("holds"), verdicts.count("fails")
+        totals = holds, fails, len(verdicts) - holds - fails, len(PAPERS[report.key].about["errata"])
+        for i, (name, (*compared, _, fragile)) in enumerate(_tallies(report).items()):
+            rows.append([name, *compared, fragile, *(total if i == 0 else "" for total in totals)])
+    figures = "table figures exact", "within 10% or 2", "further off", "moved by rounding"
+    return Table(["paper", *figures, "claims that hold", "that fail", "undecided", "slips in print"], rows)
+
+
+def worded(verdict: Verdict) -> str:
+    """The verdict, marked if finite runs can only suggest it."""
+    return verdict.verdict + " (evidence)" * (verdict.kind == "evidence" and verdict.verdict == "holds")
+
+
+def explained(key: str, verdict: Verdict) -> str:
+    """Why the verdict is not "holds", with the gap that it hangs on."""
+    why, gap = (PAPERS[key].about[topic].get(verdict.name) for topic in ("why", "gaps"))
+    if verdict.verdict == "not exercised":
+        return f"No run can test it: {verdict.detail}."
+    measured = why or (f"Measured: {verdict.detail}." if verdict.detail else "")
+    return f"{measured} The gap: {gap}." if gap else measured
 
 
 def verdict_box(report: Report) -> Html:
     paper = PAPERS[report.key]
-    why, claimed = paper.about["why"], paper.claimed(report.verdicts)
+    claimed, places = paper.claimed(report.verdicts), paper.about["places"]
     tables = [
         f"{escape(name)}: " + ", ".join(f"{count} {verdict}" for count, verdict in zip(tallies, KINDS))
         for name, tallies in _tallies(report).items()
     ]
     body = f"<p><b>Verdict on {escape(label(report.key))}</b></p>\n"
     body += _bullets("Table cells", tables if report.cells else ["There is no published table to compare with."])
-    for heading, kinds in (
-        ("Holds in every run", ["check"]),
-        ("Has finite evidence", ["evidence"]),
-        ("Confirmed by experiment", ["experiment"]),
-    ):
-        names = [typeset(v.name) for v in claimed if v.verdict == "holds" and v.kind in kinds]
+    for heading, kind in HOLDING.items():
+        names = [typeset(f"{v.name} [{places[v.name]}]") for v in claimed if (v.verdict, v.kind) == ("holds", kind)]
         body += f"<p><b>{heading}:</b> {'; '.join(names)}.</p>\n" if names else ""
-    for heading, verdict in (("Does not come out", "fails"), ("No run can test", "not exercised")):
-        found = [v for v in claimed if v.verdict == verdict]
-        body += _bullets(heading, (f"<b>{typeset(v.name)}.</b> {typeset(why.get(v.name, v.detail))}" for v in found))
-    own = [v for v in report.verdicts if v not in claimed]
-    answers = (f"<b>{typeset(v.name)}:</b> {v.verdict}. {typeset(why.get(v.name, ''))}" for v in own)
-    body += _bullets("Our own questions, which the paper does not raise", answers)
+    for heading, verdicts in (("Fails as printed", ["fails"]), ("Inconclusive", ["inconclusive", "not exercised"])):
+        found = (v for v in claimed if v.verdict in verdicts)
+        body += _bullets(
+            heading,
+            (f"<b>{typeset(v.name)}</b> [{places[v.name]}]. {typeset(explained(report.key, v))}" for v in found),
+        )
+    apart = (
+        f"<b>{escape(heading)}.</b> "
+        + "; ".join(typeset(f"{v.name}: {v.verdict}") for v in report.verdicts if v.name in names)
+        + "."
+        for heading, names in paper.about["apart"].items()
+    )
+    body += _bullets("Not counted as the authors' claims", apart)
+    body += "".join(f"<p><i>{escape(line)}</i></p>\n" for line in [*(list(departures(report)) or [AGREED]), LEGEND])
     style = "border:1px solid #888; border-left:6px solid #0072b2; padding:0.6em 1em; max-width:60em"
-    return Html("Verdict box", f'<div style="{style}">\n{body}<p><i>{LEGEND}</i></p>\n</div>')
+    return Html("Verdict box", f'<div style="{style}">\n{body}</div>')
+
+
+def _claims(key: str, verdicts: Iterable[Verdict], names: Sequence[str]) -> Table:
+    by_name, gaps = {verdict.name: verdict for verdict in verdicts}, PAPERS[key].about["gaps"]
+    rows = []
+    for v in (by_name[name] for name in names or by_name):
+        gap = f": {gaps[v.name]}" if v.verdict == "inconclusive" and v.name in gaps else ""
+        rows.append([v.name, v.statement, worded(v) + gap, v.detail])
+    return Table(["claim", "what is checked", "verdict", "measured"], rows, formulas=True)
 
 
 def claims(report: Report, *names: str) -> Table:
     """The named claims, or all of them."""
-    by_name = {verdict.name: verdict for verdict in report.verdicts}
-    rows = [
-        [v.name, v.statement, v.verdict + " (evidence)" * (v.kind == "evidence"), v.detail]
-        for v in (by_name[name] for name in names or by_name)
+    return _claims(report.key, report.verdicts, names)
+
+
+def experiments(key: str, *names: str) -> Table:
+    """The named experiments of a paper, or all of them, without the work of checking its lemmas."""
+    return _claims(key, experimented(PAPERS[key]), names)
+
+
+def standings(comparison: Comparison, baseline: str, title: str = "") -> Table:
+    """A comparison's summary, with the figures marked as fragile."""
+    rows = []
+    for method, costs, higher in zip(comparison.methods, comparison.costs().T, comparison.higher().T):
+        ratios = (comparison.ratio(method, baseline, charged) for charged in (False, True))
+        shown = ("{} ({} to {})".format(*(loose(each, ".2f") for each in ratio)) for ratio in ratios)
+        counts = loose(np.isfinite(costs).sum()), loose(higher.sum())
+        rows.append([method, *counts, *(("1", "1") if method == baseline else shown)])
+    header = [
+        "method",
+        f"solved, of {len(comparison.problems)}",
+        "ends higher",
+        "cost where both solve",
+        "with failures charged",
     ]
-    return Table(["claim", "what is checked", "verdict", "measured"], rows, formulas=True)
+    return Table(header, rows, title)
 
 
 def on_run(run: Run, held_to: Iterable[Claim], mark: str = "~") -> Table:
@@ -128,7 +181,7 @@ def notes(cells: Sequence[Cell]) -> Table:
         if cell.note and cell.ours:
             places.setdefault((cell.problem, cell.n, cell.note), {})[cell.method] = None
     rows = [[*place, ", ".join(methods)] for place, methods in places.items()]
-    return Table(["problem", "n", "note", "methods"], rows, "Notes", loose=True)
+    return Table(["problem", "n", "note", "methods"], rows, "Notes")
 
 
 def all_cells(reports: Iterable[Report]) -> Table:

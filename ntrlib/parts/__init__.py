@@ -7,6 +7,7 @@ from ntrlib.parts.model.hessian import ExactHessian, HessianProducts
 from ntrlib.parts.model.limited import LimitedMemory, Scalar
 from ntrlib.parts.protocols import LocalModel, Model, Radius, Recovery, Reference, Step, Trial
 from ntrlib.parts.radius.adaptive import Cui, ScalarRadius, ShiGuo, Zhang
+from ntrlib.parts.radius.capped import Capped
 from ntrlib.parts.radius.stepwise import Classical, Interpolated, StepScaled
 from ntrlib.parts.recovery import Backtrack, FixedStep, Shrink, WolfeSearch
 from ntrlib.parts.reference import Blend, DaiZhang, GuMo, Monotone, Toint, WeightedMean, WindowMax, ZhangHager
@@ -17,7 +18,7 @@ __all__ = [  # noqa: RUF022 (one line for each kind)
     "Reference", "Monotone", "WindowMax", "ZhangHager", "GuMo", "WeightedMean", "DaiZhang", "Blend", "Toint",
     "Model", "BFGS", "SR1", "LimitedMemory", "Scalar", "Conic", "ExactHessian", "HessianProducts",
     "Step", "ScaledNewton", "Cauchy", "Dogleg", "Steihaug", "MoreSorensen", "NocedalYuan",
-    "Radius", "Classical", "StepScaled", "Interpolated", "Cui", "Zhang", "ShiGuo", "ScalarRadius",
+    "Radius", "Classical", "StepScaled", "Capped", "Interpolated", "Cui", "Zhang", "ShiGuo", "ScalarRadius",
     "Recovery", "Shrink", "Backtrack", "WolfeSearch", "FixedStep",
     "LocalModel", "Trial",
 ]  # fmt: skip

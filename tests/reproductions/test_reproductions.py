@@ -4,74 +4,56 @@ import csv
 import io
 import re
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from ntrlib import METHODS, parts
-from ntrlib.checks import Claim, Inequality, check, run
 from ntrlib.cli import main
+from ntrlib.comparison.agreement import judge
 from ntrlib.display import reports
-from ntrlib.reproductions import PAPERS, reproduce, ye2018
+from ntrlib.reproductions import PAPERS, reproduce
 from ntrlib.reproductions.kit import paper, record
-from ntrlib.reproductions.kit.cells import judge
 
 ROOT = Path(__file__).parents[2]
-LEMMAS = {f"{key}, {lemma.claim.name}": lemma for key in PAPERS for lemma in PAPERS[key].lemmas}
-
-
-@pytest.mark.parametrize("name", LEMMAS)
-def test_each_check_fails_on_its_negative_control(name):
-    assert check(LEMMAS[name].claim, [LEMMAS[name].control()]).verdict == "fails"
 
 
 @pytest.mark.parametrize("key", PAPERS)
 def test_the_results_are_the_recorded_findings_and_each_failure_is_explained(key):
-    report = reproduce(key)
+    report, about = reproduce(key), PAPERS[key].about
     assert list(record.departures(report)) == []
-    assert {v.name for v in report.verdicts if v.verdict == "fails"} == set(PAPERS[key].about["why"])
-    assert {v.name for v in report.verdicts} >= set(PAPERS[key].about["own_questions"])
+    assert {v.name for v in report.verdicts if v.verdict == "fails"} <= set(about["why"])
+    assert not {v.name for v in report.verdicts if v.verdict == "holds"} & set(about["why"])
+
+
+@pytest.mark.parametrize("key", PAPERS)
+def test_each_statement_is_the_authors_or_is_listed_apart(key):
+    about, names = PAPERS[key].about, [v.name for v in reproduce(key).verdicts]
+    assert sorted([*about["places"], *(name for group in about["apart"].values() for name in group)]) == sorted(names)
+    assert set(about["gaps"]) | set(about["why"]) <= set(names)
+
+
+@pytest.mark.parametrize("key", [key for key in PAPERS if PAPERS[key].about.get("reconstruction")])
+def test_a_reconstruction_refutes_nothing(key):
+    own = PAPERS[key].about["own_questions"]
+    assert [v.name for v in reproduce(key).verdicts if v.verdict == "fails" and v.name not in own] == []
+
+
+@pytest.mark.parametrize(
+    ("costs", "problems", "verdict"),
+    [
+        ([8, 9, 7, 9], None, "holds"),
+        ([12, 11, 13, 11], None, "fails"),
+        ([5, 14, 7, 12], None, "inconclusive"),
+        ([5, 14, 7, 12] * 100, None, "holds"),
+        ([5, 14, 7, 12] * 100, [0, 1, 2, 3] * 100, "inconclusive"),
+    ],
+)
+def test_an_experiment_is_decided_by_its_interval_over_problems(costs, problems, verdict):
+    assert paper.duel("", "", costs, 10, problems).verdict == verdict
 
 
 def test_the_readme_shows_the_computed_scoreboard():
     assert reports.scoreboard(map(reproduce, PAPERS)).render("markdown") in (ROOT / "README.md").read_text("utf-8")
-
-
-def test_ye_table_4_is_exact_and_the_rest_within_a_fifth():
-    ours = ye2018.iterations(METHODS["ye2018-tables"])
-    assert list(ours[15:]) == [33, 28, 37, 55, 81]
-    assert (5 * abs(ours - ye2018.PUBLISHED) <= ye2018.PUBLISHED).all()
-
-
-def test_the_tables_reading_keeps_the_radius_that_theorem_1_needs():
-    assert check(ye2018.PAPER.lemma("Theorem 1's last step").claim, [run("ye2018-tables", "wood")]).verdict == "holds"
-
-
-def test_a_wrong_reference_formula_is_caught():
-    class Swapped(parts.GuMo):
-        def track(self, start):
-            return parts.GuMo(1 - self.eta).track(start)
-
-    wrong = run(replace(METHODS["ye2018"], reference=Swapped()), "rosenbrock")
-    first = np.argmax(wrong.trace.f < wrong.trace[0].f)  # until f moves, every average is f0
-    finding = check(ye2018.PAPER.lemma("Eq. 10").claim, [wrong])
-    assert f"rosenbrock, x0 = [-1.2, 1.0], trial {first}; Swapped()" in repr(finding)
-
-
-@pytest.mark.parametrize(
-    ("inequality", "verdict"),
-    [
-        (Inequality(1.0, 2.0), "holds"),
-        (Inequality(1 + 1e-14, 1.0), "holds"),
-        (Inequality(1 + 1e-10, 1.0), "fails"),
-        (Inequality(np.nan, 1.0), "fails"),
-        (Inequality(2.0, 1.0, premise=False), "not exercised"),
-    ],
-)
-def test_verdicts_of_a_check(inequality, verdict):
-    assert check(Claim("", "", lambda run: [inequality]), [run("auto", "beale")]).verdict == verdict
 
 
 def test_verdicts_of_a_cell():

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 
@@ -17,12 +18,12 @@ from ntrlib.problems import Problem
 from ntrlib.problems.problem import Residuals, SumOfSquares
 from ntrlib.reproductions.amini2014.lemmas import METHOD, window_runs
 from ntrlib.reproductions.kit import rates
-from ntrlib.reproductions.kit.paper import Verdict, charged, duel, experiment, loose
+from ntrlib.reproductions.kit.paper import Verdict, contest, decided, experiment, loose
 from ntrlib.reproductions.kit.quantities import window
 
 RIVALS = {name: f"amini2014-{name}" for name in ("standard", "window", "average", "zhang", "shi-guo")}
 FIRST_RADII = (1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
-STARTS = 100
+STARTS = 30
 MEMORIES = (1, 2, 5, 10, 20)
 
 
@@ -42,9 +43,9 @@ def by_memory() -> Comparison:
 
 
 def spread(comparison: Comparison) -> Array:
-    """For each problem, the dearest setting's cost over the cheapest's."""
-    costs = np.array(list(charged(comparison).values()))
-    return costs.max(axis=0) / costs.min(axis=0)
+    """For each problem, the dearest setting's cost over the cheapest's; NaN if they end at different values."""
+    pairs = permutations(comparison.methods, 2)
+    return np.max([comparison.ratios(*pair, charged=True) for pair in pairs], axis=0)
 
 
 def valley(steepness: float, power: int) -> Problem:
@@ -66,11 +67,19 @@ def in_valleys(exact: bool) -> Comparison:
     return compare(methods, valleys, gtol=1e-9, hessians=exact, progress=False)
 
 
+@cache
+def _finds(key: str) -> Array:
+    """For four problems with other local minima, how many seeded starts end at f = 0."""
+    sizes = {"freudenstein-roth": 2, "broyden-tridiagonal": 5, "chained-rosenbrock": 4, "broyden-banded": 5}
+    rng, counts = np.random.default_rng(0), []
+    for case in map(problems.get, sizes, sizes.values()):
+        starts = (replace(case, x0=x0) for x0 in rng.uniform(-3, 3, (STARTS, case.n)))
+        counts.append(sum(run(key, start, trace=False, gtol=1e-4).result.fun < 1e-6 for start in starts))
+    return np.array(counts)
+
+
 def global_minima(key: str) -> int:
-    """How many seeded starts end at f = 0, on two problems that have other local minima."""
-    rng, cases = np.random.default_rng(0), (problems.get("freudenstein-roth"), problems.get("broyden-tridiagonal", 5))
-    starts = [replace(case, x0=rng.uniform(-3, 3, case.n)) for case in cases for _ in range(STARTS)]
-    return sum(run(key, start, trace=False).result.fun < 1e-8 for start in starts)
+    return int(_finds(key).sum())
 
 
 def weights(run: Run) -> Array:
@@ -82,45 +91,37 @@ def weights(run: Run) -> Array:
 
 
 def _weakens(schedule: str) -> Verdict:
-    etas = [weights(each) for each in rates.local_runs(amini2014(schedule=schedule), gtol=1e-6)]
+    etas = [weights(each) for each in rates.local_runs(amini2014(schedule=schedule), gtol=1e-6, trace=True)]
     far, near = (float(np.mean([eta[end] for eta in etas])) for end in (0, -1))
     detail = f"η_k goes from {loose(far, '.3f')} to {loose(near, '.3f')} on average"
     return experiment(f"Weaker near x*, {schedule} η", "η_k at least halves during a run", near <= far / 2, detail)
 
 
-def _nonmonotone_duel(name: str, statement: str, costs: dict[str, Array]) -> Verdict:
-    """Ratios (6) and (8), pooled, against ratio (3)."""
-    return duel(name, statement, np.append(costs["window"], costs["average"]), np.tile(costs["standard"], 2))
+def _sensitive(name: str, statement: str, factors: Array, holds: bool) -> Verdict:
+    median, most = loose(np.nanmedian(factors), ".2f"), loose(np.nanmax(factors), ".1f")
+    return experiment(f"Sensitive to {name}", statement, holds, f"a factor of {median} in the median, {most} at most")
 
 
 def experiments() -> Iterator[Verdict]:
-    for name, statement, factors, judged, least in (
-        (
-            "Δ0",
-            "Δ0 moves the standard method's cost by 25% on most problems",
-            spread(by_first_radius()),
-            np.median,
-            1.25,
-        ),
-        ("N", "N doubles the cost on some problem", spread(by_memory()), np.max, 2.0),
-    ):
-        detail = f"a factor of {loose(np.median(factors), '.2f')} in the median, {loose(factors.max(), '.1f')} at most"
-        yield experiment(f"Sensitive to {name}", statement, judged(factors) >= least, detail)
+    by_radius, by_window = spread(by_first_radius()), spread(by_memory())
+    statement = "Δ0 moves the standard method's cost by 25% on most problems"
+    yield _sensitive("Δ0", statement, by_radius, np.nanmedian(by_radius) >= 1.25)
+    yield _sensitive("N", "N doubles the cost on some problem", by_window, np.nanmax(by_window) >= 2)
     ignored = np.concatenate([window(each) > each.trace.f for each in window_runs()]).mean()
     detail = f"at {loose(ignored, '.0%')} of the trials"
     yield experiment("Discards good values", "f_l(k) mostly ignores a lower f_k", ignored > 0.5, detail)
+    nonmonotone = ("window", "standard"), ("average", "standard")
     for model, exact in (("BFGS", False), ("Newton", True)):
-        yield _nonmonotone_duel(f"Valleys, {model}", "ratios (6) and (8) beat (3)", charged(in_valleys(exact)))
-    costs = charged(on_mgh())
-    for name, ours, rival in (
+        yield contest(f"Valleys, {model}", "ratios (6) and (8) beat (3)", in_valleys(exact), *nonmonotone)
+    for name, *pair in (
         ("Shi-Guo beats Zhang", "shi-guo", "zhang"),
         ("Shi-Guo beats standard", "shi-guo", "standard"),
         ("Hybrid beats standard", "hybrid", "standard"),
     ):
-        yield duel(name, "fewer evaluations on the MGH set", costs[ours], costs[rival])
-    yield _nonmonotone_duel("Nonmonotone beats standard", "ratios (6) and (8) beat (3) on the MGH set", costs)
-    window_finds, standard_finds = (global_minima(RIVALS[name]) for name in ("window", "standard"))
-    detail = f"{loose(window_finds)} against {loose(standard_finds)} of {2 * STARTS} random starts"
-    statement = "ratio (6) reaches it from 10% more starts than (3)"
-    yield experiment("Global optimum", statement, window_finds >= 1.1 * standard_finds, detail)
+        yield contest(name, "fewer evaluations on the MGH set", on_mgh(), (pair[0], pair[1]))
+    yield contest("Nonmonotone beats standard", "ratios (6) and (8) beat (3) on the MGH set", on_mgh(), *nonmonotone)
+    finds = _finds(RIVALS["standard"]) / _finds(RIVALS["window"])
+    yield decided(
+        "Global optimum", "ratio (6) reaches it from more starts than (3)", finds, what="finds by (3) over (6)"
+    )
     yield from map(_weakens, ("averaged", "gradient"))

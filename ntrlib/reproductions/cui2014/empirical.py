@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ntrlib import problems
 from ntrlib.checks import run
+from ntrlib.comparison.agreement import like_for_like
 from ntrlib.core.arrays import Array
 from ntrlib.methods.cui2014 import COLUMNS, cui2014
 from ntrlib.reproductions.cui2014.tables import BUDGET, ROWS, SIZES, evaluations, table_problems
-from ntrlib.reproductions.kit.paper import Verdict, duel
+from ntrlib.reproductions.kit.paper import Verdict, decided
 from ntrlib.solver.method import Method
 
 MU0S = (0.01, 0.1, 1.0, 10.0, 100.0)
@@ -24,10 +26,16 @@ CLAIMS = {
 
 
 @cache
+def ending(method: Method, name: str, n: int) -> tuple[float, float]:
+    """N_f, which is inf for a failure, and the value reached."""
+    solved = run(method, problems.get(name, n), trace=False)
+    return evaluations(solved), solved.result.fun
+
+
 def column(method: Method, sizes: str = "assumed") -> Array:
     """N_f on each problem but Gulf, whose plateau rewards a wrong answer. A failure costs the budget."""
     chosen = [problem for problem in table_problems(sizes) if problem.name != "gulf"]
-    return np.array([min(evaluations(run(method, p, trace=False)), BUDGET) for p in chosen])
+    return np.array([min(ending(method, problem.name, problem.n)[0], BUDGET) for problem in chosen])
 
 
 def published_column(key: str) -> Array:
@@ -45,9 +53,15 @@ def paired(claim: str, costs: dict[str, Array]) -> tuple[Array, Array]:
     return np.concatenate([costs[key] for key in with_it]), np.concatenate([costs[key] for key in without])
 
 
+def _variant(key: str, mu0: float) -> Method:
+    return cui2014(mu0, **COLUMNS[key])
+
+
 def experiments() -> Iterator[Verdict]:
-    """The paper leaves μ0 and the sizes open, so a verdict pools all the settings."""
-    settings = [columns(sizes, mu0=mu0) for sizes in SIZES for mu0 in MU0S]
-    for claim in CLAIMS:
-        pooled = np.hstack([paired(claim, costs) for costs in settings])
-        yield duel(claim, f"fewer evaluations, over {len(settings)} settings of μ0 and the sizes", *pooled)
+    """The paper leaves μ0 and the sizes open, so a verdict pools the settings. Each distinct pair enters once."""
+    cases = dict.fromkeys((problem.name, problem.n) for sizes in SIZES for problem in table_problems(sizes))
+    for claim, keys in CLAIMS.items():
+        rivals = dict.fromkeys((_variant(a, mu0), _variant(b, mu0)) for a, b in keys for mu0 in MU0S)
+        ends = np.array([[ending(method, *case) for method in pair] for pair in rivals for case in cases])
+        ratios, names = like_for_like(ends[..., 0], ends[..., 1], BUDGET), [name for name, _ in cases] * len(rivals)
+        yield decided(claim, f"fewer evaluations, over {len(MU0S)} values of μ0 and up to 3 sizes", ratios, names)

@@ -1,95 +1,128 @@
-"""Cui (2014): the checks of its lemmas and theorems."""
+"""Cui (2014): the checks of its lemmas and theorems. Its notebook holds the same checks, line for line."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
-from ntrlib.checks import Claim, Inequality, Run, random_runs, run
-from ntrlib.checks.claims import IN_LEVEL_SET
-from ntrlib.core.arrays import Array, norm
+from ntrlib.checks import Claim, Inequality, Run, run
 from ntrlib.methods import METHODS
 from ntrlib.methods.cui2014 import cui2014
-from ntrlib.reproductions.cui2014.tables import METHOD, table_problems
-from ntrlib.reproductions.kit import conic, controls, inequalities, quantities, rates
-from ntrlib.reproductions.kit.paper import Lemma
-from ntrlib.solver.method import Method
+from ntrlib.reproductions.cui2014.tables import table_problems
+from ntrlib.reproductions.kit import controls
+from ntrlib.reproductions.kit.conic import (
+    INTERPOLATION_ALLOWANCE,
+    interpolation,
+    model_error,
+    unscaled_horizon,
+    updates,
+)
+from ntrlib.reproductions.kit.controls import NearMiss
+from ntrlib.reproductions.kit.faults import Distorted, Stubborn
+from ntrlib.reproductions.kit.inequalities import (
+    INNER_LOOP,
+    equal,
+    in_level_set,
+    inner_loop_ends,
+)
+from ntrlib.reproductions.kit.paper import Family, Lemma
+from ntrlib.reproductions.kit.quantities import (
+    bounded,
+    cauchy_bound,
+    iterate_index,
+    lengths,
+    predicted,
+    values,
+)
+from ntrlib.reproductions.kit.rates import (
+    solution,
+    superlinear,
+)
 
-
-def _draw(rng: np.random.Generator) -> Method:
-    reals = rng.uniform([0.05, 0.5, 0.1, 1.2, 0.1], [0.45, 0.9, 0.7, 3, 0.95]).round(2).tolist()
-    return cui2014(10.0 ** int(rng.integers(-2, 2)), int(rng.integers(1, 9)), *reals)
+METHOD = METHODS["cui2014"]
+FAMILY = Family(cui2014, {
+    "mu0": (0.01, 10.0), "m": (1, 8), "eta0": (0.05, 0.45), "eta1": (0.5, 0.9), "c0": (0.1, 0.7), "c1": (1.2, 3.0),
+    "sigma": (0.1, 0.95),
+})  # fmt: skip
 
 
 @cache
 def runs() -> list[Run]:
-    return [*(run(METHOD, problem) for problem in table_problems()), *random_runs(_draw, 200, maxfev=np.inf)]
+    return [*(run(METHOD, problem) for problem in table_problems()), *FAMILY.runs(36, maxfev=np.inf)]
 
 
-def _sigma(run: Run) -> float:
-    return getattr(run.method.model, "sigma", 0.0)
-
-
-def _scaled_horizon(run: Run) -> Iterator[Inequality]:
-    yield Inequality(conic.reach(run), _sigma(run))
-
-
-def _unscaled_horizon(run: Run) -> Iterator[Inequality]:
-    lengths = [norm(conic.unscaled_horizon(model)) for _, model in conic.updates(run)]
-    yield Inequality(lengths[:-1] * run.trace.radius[1:], 1.0)
-
-
-def _decrease(run: Run) -> Array:
-    """The right side of (19). The paper leaves β open; 1 / (2 (1 + σ)) is derived from the Cauchy point."""
-    return quantities.cauchy_bound(run) / (2 * (1 + _sigma(run)))
-
-
-def _lemma6(run: Run) -> Iterator[Inequality]:
-    yield Inequality(_decrease(run), quantities.predicted(run))
-
-
-def _lemma9(run: Run) -> Iterator[Inequality]:
-    t, weight = run.trace, 1 / getattr(run.method.reference, "memory", 1)
-    gains = run.method.accept * _decrease(run) * (t.outcome == "accepted")
-    yield Inequality(t.f_next, t[0].f - weight * (gains.cumsum() - gains) - gains, t.outcome == "accepted")
-
-
-def _definition(run: Run) -> Iterator[Inequality]:
-    f, m = quantities.values(run), getattr(run.method.reference, "memory", 1)
+def eq_14(run: Run) -> Iterator[Inequality]:
+    f, m = values(run), getattr(run.method.reference, "memory", 1)
     M = np.array([max(f[k], f[max(0, k - m + 1) : k + 1].mean()) for k in range(f.size)])
-    yield from inequalities.equal(run.trace.reference, M[quantities.iterate_index(run)])
+    yield from equal(run.trace.reference, M[iterate_index(run)])
 
 
-_inflated, _stubborn, _sound = controls.inflated(METHOD), controls.stubborn(METHOD), controls.broken(METHOD)
-_stretched = controls.tampered(_sound, horizon=lambda alpha: 10 * alpha)
+def stay_bounded(run: Run) -> Iterator[Inequality]:
+    t, e = run.trace, lengths(run.trace.x - solution(run))
+    early, late = e >= 1e-6, (e < 1e-6) & (e > 1e-12)
+    for size in t.model_norm, lengths(t.horizon):
+        yield Inequality(size, 10 * size[early].max(), premise=late)
+
+
+def pole_outside_unaided(run: Run) -> Iterator[Inequality]:
+    α = [unscaled_horizon(model) for _, model in updates(run)]
+    yield Inequality(lengths(α)[:-1] * run.trace.radius[1:], 1.0)
+
+
+def pole_outside(run: Run) -> Iterator[Inequality]:
+    α, Δ, σ = run.trace.horizon, run.trace.radius, getattr(run.method.model, "sigma", 0)
+    yield Inequality(lengths(α) * Δ, σ)
+
+
+def lemma_6(run: Run) -> Iterator[Inequality]:
+    β = 1 / (2 + 2 * getattr(run.method.model, "sigma", 0))
+    yield Inequality(β * cauchy_bound(run), predicted(run))
+
+
+def lemma_9(run: Run) -> Iterator[Inequality]:
+    t, success = run.trace, run.trace.outcome == "accepted"
+    λ = 1 / getattr(run.method.reference, "memory", 1)
+    τ = run.method.accept / (2 + 2 * getattr(run.method.model, "sigma", 0))
+    β_k = cauchy_bound(run) * success
+    yield Inequality(t.f_next, t.f[0] - τ * λ * (β_k.cumsum() - β_k) - τ * β_k, premise=success)
+
+
+def theorem_11(run: Run) -> Iterator[Inequality]:
+    t = run.trace
+    assumption_5 = bounded(run) and (lengths(t.horizon) * t.radius).max() < 1
+    yield Inequality(t.gnorm_next.min(), 1e-4, premise=assumption_5)
+
+
+_inflated, _tilted, _theorem_12 = controls.inflated(METHOD), controls.tilted(METHOD), superlinear("Theorem 12", METHOD)
+_drifting = NearMiss(
+    "an α that grows like ‖g‖^{−1/4}", replace(METHOD, model=Distorted(METHOD.model, drift=0.25)), controls.CURVED, 30
+)
+_wide = NearMiss("a region that reaches just past the pole", replace(METHOD, radius=Stubborn(7.3)), controls.CURVED, 2)
 LEMMAS = (
     Lemma(
         Claim(
             "Interpolation",
             "before α is shortened, the model has the last iterate's f and g",
-            partial(conic.interpolation, whole_gradient=True),
-            conic.INTERPOLATION_ALLOWANCE,
+            interpolation,
+            INTERPOLATION_ALLOWANCE,
         ),
-        controls.broken(METHODS["cui2014-naqtr"]),
+        _tilted,
     ),
-    Lemma(Claim("Eq. 14", "M_k = max(f_k, mean of the last m values)", _definition), _inflated),
+    Lemma(Claim("Eq. 14", "M_k = max(f_k, mean of the last m values)", eq_14), _inflated),
     Lemma(
-        Claim("Assumption 5(iii), unaided", "‖α‖Δ < 1 before α is shortened", _unscaled_horizon),
-        controls.tampered(_sound, radius=lambda radius: 1e6),
+        Claim("Assumption 5(ii)", "‖B‖ and ‖α‖ do not grow tenfold near the solution", stay_bounded),
+        _drifting,
+        _theorem_12.runs,
+        "evidence",
     ),
-    Lemma(Claim("Assumption 5(iii)", "‖α‖Δ ≤ σ", _scaled_horizon), _stretched),
-    Lemma(
-        Claim("Lemma 6", "pred ≥ β‖g‖ min(Δ, ‖g‖/‖B‖), β = 1/(2 + 2σ)", _lemma6),
-        controls.broken(METHOD, step=controls.Timid()),
-    ),
-    Lemma(
-        Claim("Lemma 7", "|actual − pred| ≤ M‖s‖²", conic.model_error),
-        controls.tampered(_sound, f_trial=lambda f: f + 0.1),
-    ),
-    Lemma(Claim("Lemma 8", inequalities.INNER_LOOP, inequalities.inner_loop_ends), _stubborn),
-    Lemma(Claim("Lemma 9", "f_k ≤ f_0 less the sum (28)", _lemma9), _inflated),
-    Lemma(replace(IN_LEVEL_SET, name="Lemma 10"), _inflated),
-    Lemma(Claim("Theorem 11", "‖g_k‖ falls to 1e-4", inequalities.gradient_falls(1e-4)), _stubborn, kind="evidence"),
-    rates.superlinear("Theorem 12", METHOD),
+    Lemma(Claim("Assumption 5(iii), unaided", "‖α‖Δ < 1 before α is shortened", pole_outside_unaided), _wide),
+    Lemma(Claim("Assumption 5(iii)", "‖α‖Δ ≤ σ", pole_outside), _tilted),
+    Lemma(Claim("Lemma 6", "pred ≥ β‖g‖ min(Δ, ‖g‖/‖B‖), β = 1/(2 + 2σ)", lemma_6), controls.timid(METHOD, 0.3)),
+    Lemma(Claim("Lemma 7", "|actual − pred| ≤ M‖s‖²", model_error), controls.misled(METHOD)),
+    Lemma(Claim("Lemma 8", INNER_LOOP, inner_loop_ends), controls.stubborn(METHOD)),
+    Lemma(Claim("Lemma 9", "f_k ≤ f_0 less the sum (28)", lemma_9), controls.lenient(METHOD)),
+    Lemma(Claim("Lemma 10", "f_k ≤ f_0", in_level_set), _inflated),
+    Lemma(Claim("Theorem 11", "‖g_k‖ falls to 1e-4", theorem_11), controls.stalling(METHOD, 1e-4), kind="evidence"),
+    _theorem_12,
 )

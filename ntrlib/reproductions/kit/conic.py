@@ -9,7 +9,7 @@ from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.parts import LocalModel, Trial
 from ntrlib.reproductions.kit.inequalities import equal
-from ntrlib.reproductions.kit.quantities import predicted, rowdot
+from ntrlib.reproductions.kit.quantities import lengths, predicted, rowdot
 from ntrlib.solver.trace import Record
 
 INTERPOLATION_ALLOWANCE = 1e-6  # β comes from differences of f, which lose digits
@@ -39,14 +39,10 @@ def unscaled_horizon(model: LocalModel) -> Array:
     return 0 * model.point.g if alpha is None else alpha
 
 
-def interpolation(run: Run, whole_gradient: bool) -> Iterator[Inequality]:
-    """The new model, looking back along the step, has the last iterate's value and slope (or gradient).
-
-    The premise is that a conic through these data exists and is well determined: 1e-2 < β < 1e2, the
-    change in f has six digits, and the step is no rounding error.
-    """
+def looking_back(run: Run) -> tuple[Array, Array]:
+    """After each trial, the new model's value (less the new f) and gradient at the last iterate."""
     t = run.trace
-    s, drop = t.x_next - t.x, t.f - t.f_next
+    s = t.x_next - t.x
     value, gradient = np.zeros(len(t)), np.zeros_like(s)
     for k, (_, model) in enumerate(updates(run)):
         alpha = unscaled_horizon(model)
@@ -54,14 +50,26 @@ def interpolation(run: Run, whole_gradient: bool) -> Iterator[Inequality]:
         w = -s[k] / denominator
         inner = model.point.g + model.dot(w)
         value[k], gradient[k] = -model.reduction(w), (inner + alpha * (w @ inner)) / denominator
-    slope, new_slope = rowdot(t.g, s), rowdot(t.g_next, s)
-    beta = (drop + np.sqrt(drop**2 - slope * new_slope)) / -slope
-    premise = (slope < 0) & (beta > 1e-2) & (beta < 1e2) & (abs(drop) > 1e-6 * abs(t.f))
-    scale = abs(drop) + abs(slope) + abs(new_slope)
+    return value, gradient
+
+
+def determined(run: Run) -> Array:
+    """Where a conic through both iterates is well determined: 1e-2 < β < 1e2, and the change in f has six digits."""
+    t = run.trace
+    s, drop = t.x_next - t.x, t.f - t.f_next
+    slope = rowdot(t.g, s)
+    beta = (drop + np.sqrt(drop**2 - slope * rowdot(t.g_next, s))) / -slope
+    return (slope < 0) & (beta > 1e-2) & (beta < 1e2) & (abs(drop) > 1e-6 * abs(t.f))
+
+
+def interpolation(run: Run, whole_gradient: bool = True) -> Iterator[Inequality]:
+    t, (value, gradient), premise = run.trace, looking_back(run), determined(run)
+    s, drop = t.x_next - t.x, t.f - t.f_next
+    scale = abs(drop) + abs(rowdot(t.g, s)) + abs(rowdot(t.g_next, s))
     yield from equal(value, drop, scale, premise)
-    yield from equal(rowdot(gradient, s), slope, scale, premise)
+    yield from equal(rowdot(gradient, s), rowdot(t.g, s), scale, premise)
     if whole_gradient:
-        yield Inequality(np.linalg.norm(gradient - t.g, axis=1), 0.0, premise, t.gnorm + t.gnorm_next)
+        yield Inequality(lengths(gradient - t.g), 0.0, premise, t.gnorm + t.gnorm_next)
 
 
 def reach(run: Run) -> Array:
@@ -73,6 +81,7 @@ def error_constant(run: Run) -> Array:
     """M in |actual - predicted| ≤ M ‖d‖², derived: H/2 + ‖g‖‖α‖ / (1 - ‖α‖‖d‖) + ‖B‖ / (2 (1 - ‖α‖‖d‖)²).
 
     H is the largest ‖g(x + cd) - g(x)‖ / (c ‖d‖) at c = 1/2 and 1, in place of a bound on the Hessian.
+    M is infinite unless the trial is `short`.
     """
     t, objective = run.trace, _objective(run)
 
@@ -80,7 +89,8 @@ def error_constant(run: Run) -> Array:
         point = objective.point(x + d)
         return norm(point.g - g) / norm(d) if point else np.inf
 
-    H = [max(curvature(x, g, d / 2), curvature(x, g, d)) for x, g, d in zip(t.x, t.g, t.step)]
+    trials = zip(t.x, t.g, t.step, short(run))
+    H = [max(curvature(x, g, d / 2), curvature(x, g, d)) if near else np.inf for x, g, d, near in trials]
     alpha = np.linalg.norm(t.horizon, axis=1)
     room = 1 - alpha * t.step_norm
     return np.divide(H, 2) + t.gnorm * alpha / room + t.model_norm / (2 * room**2)
@@ -93,5 +103,5 @@ def short(run: Run) -> Array:
 
 
 def model_error(run: Run) -> Iterator[Inequality]:
-    t = run.trace
-    yield Inequality(abs(t.f - t.f_trial - predicted(run)), error_constant(run) * t.step_norm**2, short(run))
+    t, M = run.trace, error_constant(run)
+    yield Inequality(abs(t.f - t.f_trial - predicted(run)), M * t.step_norm**2, premise=short(run))

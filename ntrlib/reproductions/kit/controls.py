@@ -1,4 +1,7 @@
-"""Negative controls: broken methods and falsified traces on which a sound check must fail."""
+"""Near misses: methods that break a statement only slightly. A check that passes its near miss cannot tell.
+
+Most run on a parabola with B0 = 1, where the first step is -g and its ratio is 2 less the curvature.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,90 +11,96 @@ import numpy as np
 
 from ntrlib import problems
 from ntrlib.checks import Run, run
-from ntrlib.core.arrays import Array
-from ntrlib.core.objective import Objective, Point
-from ntrlib.parts import Cauchy, Classical, LocalModel, Shrink, Trial
-from ntrlib.parts.protocols import Rule
+from ntrlib.core.arrays import Array, norm
+from ntrlib.parts import BFGS, ExactHessian, MoreSorensen, Shrink
+from ntrlib.problems import Problem
+from ntrlib.problems.problem import bowl
+from ntrlib.reproductions.kit.faults import Creep, Deflated, Distorted, Inflated, Misreported, Stubborn, Timid
 from ntrlib.solver.method import Method
 
-
-@dataclass(frozen=True)
-class Inflated:
-    """A broken reference, above f_k by 1000 (1 + |f_0|) and rising, that lets almost any step pass."""
-
-    def track(self, start: Point) -> Rule:
-        slack = 1000 * (1 + abs(start.f))
-        while True:
-            yield start.f + slack
-            slack *= 1.01
+OVERSHOT = bowl(2.04, 0.5, 100.0)  # the step -g ends a little higher than it starts
+CURVED = Problem("x²/2 + x³/6", lambda x: x @ x * (3 + x[0]) / 6, [0.5], lambda x: x + x * x / 2, lambda x: [1 + x])
 
 
 @dataclass(frozen=True)
-class Deflated:
-    """A broken reference, below f_k."""
+class NearMiss:
+    """What is wrong, in words, and the short run that shows it."""
 
-    def track(self, start: Point) -> Rule:
-        f = start.f
-        while True:
-            f = (yield f - 0.01 * abs(f)).point.f
+    fault: str
+    method: Method
+    problem: Problem
+    steps: int = 1
 
-
-@dataclass(frozen=True)
-class Timid:
-    """A broken step: a thousandth of the Cauchy step."""
-
-    def solve(self, model: LocalModel, radius: float) -> tuple[Array, float]:
-        d = 1e-3 * Cauchy().solve(model, radius)[0]
-        return d, model.reduction(d)
+    def __call__(self) -> Run:
+        return run(self.method, self.problem, maxiter=self.steps, gtol=1e-100, maxfev=np.inf)
 
 
-@dataclass(frozen=True)
-class Stubborn:
-    """A broken radius, which never shrinks."""
-
-    def radii(self, model: LocalModel) -> Rule:
-        while True:
-            yield 100.0
+def broken(method: Method, **parts: Any) -> NearMiss:
+    """Some parts swapped, on Rosenbrock's function."""
+    return NearMiss(f"another {' and '.join(parts)}", replace(method, **parts), problems.get("rosenbrock"), 20)
 
 
-@dataclass(frozen=True)
-class Creep:
-    """A broken search: a millionth of the rejected step."""
-
-    def recover(self, trial: Trial, model: LocalModel, objective: Objective) -> Point | None:
-        return objective.point(trial.origin.x + 1e-6 * trial.step)
+def plain(method: Method, **parts: Any) -> Method:
+    """The method with B0 = 1 and a radius that does not bind."""
+    return replace(method, **{"model": BFGS(), "radius": Stubborn(), **parts})
 
 
-def broken(method: Method, **parts: Any) -> Callable[[], Run]:
-    """A negative control: a short run with some parts swapped."""
-    return lambda: run(replace(method, **parts), "rosenbrock", maxiter=60)
+def inflated(method: Method) -> NearMiss:
+    return NearMiss("a reference 1% too high", plain(method, reference=Inflated(method.reference)), OVERSHOT, 2)
 
 
-def inflated(method: Method) -> Callable[[], Run]:
-    return broken(method, reference=Inflated(), radius=Classical(initial=3.0))
+def deflated(method: Method) -> NearMiss:
+    return NearMiss("a reference 1% too low", plain(method, reference=Deflated(method.reference)), bowl())
 
 
-def stubborn(method: Method) -> Callable[[], Run]:
-    return broken(method, radius=Stubborn(), recovery=Shrink())
+def timid(method: Method, share: float = 0.9) -> NearMiss:
+    return NearMiss(f"{share:g} of the Cauchy step", replace(method, step=Timid(share=share)), bowl(x0=0.5, floor=1))
 
 
-def creeping(method: Method) -> Callable[[], Run]:
-    return broken(method, recovery=Creep())
+def lenient(method: Method) -> NearMiss:
+    lax = plain(method, step=Misreported(method.step, 0.98))
+    return NearMiss("accepting a ratio 1% below the threshold", lax, bowl(2 - 0.99 * method.accept))
 
 
-def linear(method: Method) -> Callable[[], Run]:
-    """Steepest descent, which converges only linearly."""
-    descent = replace(method, step=Cauchy(), radius=Classical())
-    return lambda: run(descent, problems.get("discrete-boundary-value", 4), gtol=1e-9, maxfev=np.inf, maxiter=500)
+def stubborn(method: Method) -> NearMiss:
+    stuck = plain(method, radius=Stubborn(1.01 * 0.02 * (1 - method.accept)), recovery=Shrink())
+    return NearMiss("a radius that stops 1% above what a success needs", stuck, bowl(1000, 0.01))
 
 
-def tampered(source: Callable[[], Run], **changes: Callable[[Any], Any]) -> Callable[[], Run]:
-    """A negative control: a sound run whose trace is then falsified, a function for each field."""
+def creeping(method: Method, share: float = 0.099) -> NearMiss:
+    search = Creep(method.recovery, lambda d: (1 - share / 4) * d)
+    fault = f"a search that goes {share:.1%} of the way to the minimum"
+    return NearMiss(fault, plain(method, recovery=search), bowl(4))
 
-    def control() -> Run:
-        spoiled = source()
-        for i, record in enumerate(spoiled.trace):
-            spoiled.trace[i] = record._replace(**{name: f(getattr(record, name)) for name, f in changes.items()})
-        return spoiled
 
-    return control
+def misled(method: Method) -> NearMiss:
+    wrong = replace(bowl(), jac=lambda x: 1.01 * x)
+    return NearMiss("a model whose gradient is 1% too steep", replace(method, radius=Stubborn(0.0095)), wrong)
+
+
+def tilted(method: Method) -> NearMiss:
+    faulty = replace(method, model=Distorted(method.model, tilt=1.01), radius=Stubborn())
+    return NearMiss("a horizontal vector 1% too long", faulty, CURVED, 2)
+
+
+def newton(method: Method) -> Method:
+    return replace(method, model=ExactHessian(), step=MoreSorensen())
+
+
+def _falling_short(fault: str, method: Method, miss: Callable[[Array], Array], problem: Problem) -> NearMiss:
+    """It proposes Newton's step, as the theorems' premises ask, and then moves a little less."""
+    parts: dict[str, Any] = {"reference": Deflated(share=-2), "recovery": Creep(method.recovery, miss)}
+    return NearMiss(fault, replace(newton(method), radius=Stubborn(), **parts), problem, 100)
+
+
+def linear(method: Method, share: float = 0.92) -> NearMiss:
+    return _falling_short(f"Newton's method damped by {share:g}", method, lambda d: (1 - share) * d, CURVED)
+
+
+def subquadratic(method: Method) -> NearMiss:
+    return _falling_short("Newton's method slowed to order 1.9", method, lambda d: norm(d) ** 0.9 * d, CURVED)
+
+
+def stalling(method: Method, tolerance: float) -> NearMiss:
+    fault = f"a method that stalls at ‖g‖ = {1.1 * tolerance:.2g}"
+    return replace(_falling_short(fault, method, lambda d: 1.1 * tolerance * np.sign(d), bowl()), steps=5)

@@ -1,15 +1,12 @@
 """The inequalities that several papers state."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ntrlib.checks import Inequality, Run
-from ntrlib.checks.claims import NEVER_RISES
-from ntrlib.core.status import Status
 from ntrlib.reproductions.kit.quantities import cauchy_bound, predicted
-from ntrlib.solver.driver import MAX_REJECTIONS
 
 INNER_LOOP = "while ‖g‖ ≥ 1e-4 max(1, |f|), a success comes within 1,000 trials"
 
@@ -19,31 +16,23 @@ def equal(a: Any, b: Any, scale: Any = 0.0, premise: Any = True) -> Iterator[Ine
 
 
 def cauchy_decrease(run: Run) -> Iterator[Inequality]:
-    """pred ≥ ½ ‖g‖ min(Δ, ‖g‖ / ‖B‖)."""
     yield Inequality(0.5 * cauchy_bound(run), predicted(run))
 
 
 def between(run: Run) -> Iterator[Inequality]:
-    """f_{k+1} ≤ D_{k+1} ≤ D_k."""
-    t = run.trace
-    yield Inequality(t.f_next[:-1], t.reference[1:])
-    yield from NEVER_RISES.inequalities(run)
+    f, D = run.trace.f, run.trace.reference
+    yield Inequality(f[1:], D[1:])
+    yield Inequality(D[1:], D[:-1])
+
+
+def in_level_set(run: Run) -> Iterator[Inequality]:
+    yield Inequality(run.trace.f_next, run.trace.f[0])
 
 
 def inner_loop_ends(run: Run) -> Iterator[Inequality]:
-    """Each rejection is followed by a success, unless the budget or the precision of f runs out first."""
-    t = run.trace
-    rejected = t.outcome == "rejected"
-    successes = np.append(np.flatnonzero(~rejected), np.inf)
-    wait = successes[np.searchsorted(successes, np.arange(len(t)))] - np.arange(len(t))
-    cut_short = np.isinf(wait) & (run.result.status == Status.MAXFEV)
-    yield Inequality(wait, MAX_REJECTIONS, rejected & ~cut_short & (t.gnorm >= 1e-4 * np.maximum(1, abs(t.f))))
-
-
-def gradient_falls(tolerance: float) -> Callable[[Run], Iterator[Inequality]]:
-    """Finite evidence for liminf ‖g_k‖ = 0."""
-
-    def inequalities(run: Run) -> Iterator[Inequality]:
-        yield Inequality(run.trace.gnorm_next.min(), tolerance)
-
-    return inequalities
+    t, k = run.trace, np.arange(len(run.trace))
+    successes = np.append(k[t.outcome != "rejected"], np.inf)
+    wait = successes[np.searchsorted(successes, k)] - k
+    out_of_budget = np.isinf(wait) & (run.result.status.name == "MAXFEV")
+    steep = t.gnorm >= 1e-4 * np.maximum(1, abs(t.f))
+    yield Inequality(wait, 1000, premise=(t.outcome == "rejected") & steep & ~out_of_budget)

@@ -1,5 +1,7 @@
 """Quantities recomputed from a trace."""
 
+from typing import Any
+
 import numpy as np
 
 from ntrlib.checks import Run
@@ -8,6 +10,10 @@ from ntrlib.core.arrays import Array
 
 def rowdot(a: Array, b: Array) -> Array:
     return np.einsum("ij,ij->i", a, b)
+
+
+def lengths(rows: Any) -> Array:
+    return np.linalg.norm(rows, axis=1)
 
 
 def predicted(run: Run) -> Array:
@@ -21,6 +27,17 @@ def cauchy_bound(run: Run) -> Array:
     """‖g‖ min(Δ, ‖g‖ / ‖B‖)."""
     t = run.trace
     return t.gnorm * np.minimum(t.radius, t.gnorm / t.model_norm)
+
+
+def cauchy_share(run: Run) -> float:
+    """The largest τ for which pred ≥ τ ‖g‖ min(Δ, ‖g‖ / ‖B‖) at every trial."""
+    return float((predicted(run) / cauchy_bound(run)).min())
+
+
+def bounded(run: Run) -> bool:
+    """What a finite run can show of the usual premises: x, B and α stay below 1e8 in norm."""
+    t = run.trace
+    return bool(max(lengths(t.x_next).max(), t.model_norm.max(), lengths(t.horizon).max()) < 1e8)
 
 
 def values(run: Run) -> Array:

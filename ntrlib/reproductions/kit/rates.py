@@ -1,30 +1,62 @@
-"""Evidence for the theorems on the rate of convergence."""
+"""Evidence for the theorems on the rate of convergence.
+
+A rate is told by how the error ratios fall, and sixteen digits leave too few steps to see that. So the problems here
+have their solution at 0 and no cancellation near it, where doubles follow the error down to 1e-100.
+"""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from ntrlib import problems
 from ntrlib.checks import Claim, Inequality, Run, run
 from ntrlib.core.arrays import Array
+from ntrlib.problems import Problem
+from ntrlib.problems.problem import Residuals, SumOfSquares
 from ntrlib.reproductions.kit import controls
 from ntrlib.reproductions.kit.paper import Lemma
+from ntrlib.reproductions.kit.quantities import lengths
 from ntrlib.solver.method import Method
 
-# Problems whose Hessian is positive definite at the solution, as the local theorems require.
-REGULAR = (
-    ("rosenbrock", 2), ("beale", 2), ("helical-valley", 3), ("wood", 4), ("broyden-tridiagonal", 4),
-    ("broyden-banded", 4), ("discrete-integral-equation", 4), ("discrete-boundary-value", 4),
+FLOOR = 1e-12  # a ratio below this is rounding, and can fall no further
+FALLING = "the error ratios of the last third are at most half those of the middle third"
+
+
+def _residuals(A: Array, Q: Array, x: Array) -> Residuals:
+    r = A @ x + Q @ (x * x)
+    return r, lambda: r @ (A + 2 * Q * x)
+
+
+def _centred(name: str, A: Any, Q: Any, x0: Any) -> Problem:
+    """The sum of the squares of Ax + Qx²."""
+    f = SumOfSquares(partial(_residuals, np.array(A, dtype=float), np.array(Q, dtype=float)))
+    return Problem(name, f.fun, np.array(x0, dtype=float), f.jac, f.hess, (0.0,))
+
+
+def _chain(n: int, steepness: float, x0: Any) -> Problem:
+    """The chained Rosenbrock function about its solution."""
+    first, second = np.eye(n - 1, n), np.eye(n - 1, n, 1)
+    A, Q = np.vstack([steepness * (second - 2 * first), first]), np.vstack([-steepness * first, 0 * first])
+    return _centred(f"valley of steepness {steepness:g}, n = {n}", A, Q, x0)
+
+
+def _tridiagonal(n: int) -> Problem:
+    """Broyden's tridiagonal function with the Jacobian that it has near its root."""
+    A = 5 * np.eye(n) - np.eye(n, k=-1) - 2 * np.eye(n, k=1)
+    return _centred(f"tridiagonal, n = {n}", A, -2 * np.eye(n), np.full(n, -0.1))
+
+
+CENTRED = (
+    _chain(2, 10, [-2.2, 0]), _chain(2, 1, [-2.2, 0]), _chain(3, 3, [0.5, -0.5, 0.5]), _chain(4, 1, [0.5] * 4),
+    _tridiagonal(2), _tridiagonal(3), _tridiagonal(5),
 )  # fmt: skip
-FAST = 0.1  # the mean error ratio of the last steps that counts as evidence of superlinear convergence
 
 
 def local_runs(method: Method, **options: Any) -> list[Run]:
-    """Runs to near the limit of precision, for the theorems on the rate of convergence."""
-    settings = {"gtol": 1e-11, "maxiter": 2000, "maxfev": np.inf, "trace": "iterates", **options}
-    return [run(method, problems.get(*case), **settings) for case in REGULAR]
+    """Runs to ‖g‖ ≤ 1e-100 on problems whose Hessian is positive definite at the solution."""
+    settings = {"gtol": 1e-100, "steptol": np.inf, "maxiter": 1000, "maxfev": np.inf, **options}
+    return [run(method, problem, **settings) for problem in CENTRED]
 
 
 def solution(run: Run) -> Array:
@@ -36,26 +68,73 @@ def solution(run: Run) -> Array:
     return x
 
 
-def errors(run: Run) -> Array:
-    """‖x_k - x*‖ at the distinct iterates, while it is above rounding."""
-    t = run.trace
-    e = np.linalg.norm(np.vstack([t.x[0], t.x_next[t.outcome != "rejected"]]) - solution(run), axis=1)
-    return e[e > 1e-14]
+def hessian(run: Run, x: Array) -> Array:
+    hess: Any = run.problem.hess
+    return np.array(hess(x))
 
 
-def _error_falls_fast(run: Run) -> Iterator[Inequality]:
-    e = errors(run)[-4:]
-    yield Inequality((e[-1] / e[0]) ** (1 / (e.size - 1)), FAST)
+def approach(run: Run) -> tuple[Array, Array, Array]:
+    """The trials that move x from within 1e-3 of its limit, with the error before and after each."""
+    t, limit = run.trace, solution(run)
+    e, e_next = lengths(t.x - limit), lengths(t.x_next - limit)
+    k = np.flatnonzero((t.outcome != "rejected") & (e < 1e-3) & (e_next >= 1e-14 * np.linalg.norm(limit)))
+    return k, e[k], e_next[k]
+
+
+def thirds(sequence: Array) -> tuple[float, float]:
+    """The geometric means of the middle and the last third; NaN for fewer than six terms, which cannot tell."""
+    if len(sequence) < 6:
+        return np.nan, np.nan
+    _, middle, last = (np.exp(np.log(third.clip(1e-300)).mean()) for third in np.array_split(sequence, 3))
+    return middle, last
+
+
+def vanishes(sequence: Array) -> bool:
+    """Whether the terms keep falling. A sequence that settles, however low, does not vanish."""
+    middle, last = thirds(sequence)
+    return bool(last <= max(middle / 2, FLOOR))
+
+
+def is_newton(run: Run) -> bool:
+    """Whether the last three trials have B = ∇²f and d = -B⁻¹g."""
+    last: Any = run.trace[-3:]
+    misfits = [lengths([r.model_step + r.g, hessian(run, r.x) @ r.step + r.g]).max() / r.gnorm for r in last]
+    return bool(max(misfits) <= 1e-9)
+
+
+def newton_constant(run: Run) -> float:
+    """C = L ‖∇²f(x*)⁻¹‖ / 2 in Newton's bound, from differences of the Hessian, with 1% for their error."""
+    x = solution(run)
+    H = hessian(run, x)
+    slopes = [np.linalg.solve(H, hessian(run, x + 1e-6 * e) - H) / 1e-6 for e in np.eye(x.size)]
+    return 1.01 * float(np.linalg.norm(slopes)) / 2
+
+
+def falling_ratios(run: Run) -> Iterator[Inequality]:
+    t, H = run.trace, hessian(run, solution(run))
+    k, e, e_next = approach(run)
+    off_newton = lengths(t.g + t.step @ H) / t.step_norm / np.linalg.norm(H)
+    middle, last = thirds(e_next / e)
+    yield Inequality(last, max(middle / 2, FLOOR), premise=vanishes(off_newton[k]))
 
 
 def superlinear(name: str, method: Method) -> Lemma:
-    """Finite evidence that the method converges superlinearly."""
-    claim = Claim(name, "the last three steps cut the error tenfold on average", _error_falls_fast)
+    """Superlinear convergence, on the runs whose steps approach Newton's."""
+    claim = Claim(name, FALLING, falling_ratios)
     return Lemma(claim, controls.linear(method), cache(lambda: local_runs(method)), "evidence")
 
 
 def quadratic(run: Run) -> Iterator[Inequality]:
-    yield Inequality(1.7, order(run))
+    _, e, e_next = approach(run)
+    measurable = (e > 1e-12) & (e < 1e-5)
+    yield Inequality(e_next, newton_constant(run) * e**2, measurable & is_newton(run))
+
+
+def errors(run: Run) -> Array:
+    """‖x_k - x*‖ at the distinct iterates, down to 1e-14."""
+    t = run.trace
+    e = lengths(np.vstack([t.x[0], t.x_next[t.outcome != "rejected"]]) - solution(run))
+    return e[e > 1e-14]
 
 
 def order(run: Run) -> float:

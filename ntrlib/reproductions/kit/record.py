@@ -1,16 +1,21 @@
 """The recorded findings: what each reproduction gave when it was last reviewed.
 
-No table cell or verdict is read from them. They supply the fragile marks and ranges, and reveal a departure.
+No table cell or verdict is read from them. They supply the fragile marks and ranges and the hunts' cases,
+and reveal a departure.
 """
 
+import json
 from collections.abc import Iterator
 from math import inf
 
+from ntrlib.checks import hunt
 from ntrlib.core.table import Table
 from ntrlib.reproductions.kit.cells import Cell, shakes, unshaken
 from ntrlib.reproductions.kit.paper import DATA, Paper, Report, assess, read_csv, recorded_cells
 
+AGREED = "All results agree with the recorded findings."
 SHAKES = 300
+HUNT_RUNS = 600
 ERRATIC = 1.5  # a count that spans this factor is at the rounding floor, where it has no upper limit
 
 
@@ -50,7 +55,7 @@ def agrees(cell: Cell, row: dict[str, str]) -> bool:
 
 def record_cells(paper: Paper, count: int = SHAKES) -> None:
     """Rewrite the recorded cells, with the range of each under `count` last-bit perturbations."""
-    folder, rows = DATA / "papers" / paper.key, []
+    rows = []
     versions = list(zip(*(paper.cells(shake) for shake in [unshaken, *shakes(count)])))
     spans = {cell: {cell.ours, *(other.ours for other in others)} for cell, *others in versions}
     # Once one count of a run moves, the run has taken another path, and none of its figures is safe.
@@ -60,13 +65,28 @@ def record_cells(paper: Paper, count: int = SHAKES) -> None:
         fragile = len(seen) > 1 or (cell.ours and cell[:4] in unsteady)
         rows.append([*cell[:8], "yes" if fragile else "no", *span])
     if rows:
-        table = Table([*Cell._fields[:8], "fragile", "low", "high"], rows)
-        (folder / "recorded-cells.csv").write_text(table.render("csv"), encoding="utf-8")
+        _write(paper, "cells", Table([*Cell._fields[:8], "fragile", "low", "high"], rows))
+
+
+def record_hunts(paper: Paper) -> None:
+    """Hunt each lemma that short runs can test, and rewrite the cases at which the hunts end."""
+    rows = []
+    for lemma in paper.lemmas:
+        if lemma.kind == "check":
+            problem, parameters, steps = hunt(lemma.claim, *paper.family_of(lemma), runs=HUNT_RUNS).case
+            rows.append([lemma.claim.name, problem.name, problem.x0.tolist(), json.dumps(parameters), steps])
+    _write(paper, "hunts", Table(["claim", "problem", "x0", "parameters", "steps"], rows))
+
+
+def record_claims(paper: Paper) -> None:
+    _write(paper, "claims", Table(["claim", "verdict"], [[v.name, v.verdict] for v in assess(paper).verdicts]))
 
 
 def record(paper: Paper) -> None:
-    """Rewrite the recorded cells and verdicts."""
-    record_cells(paper)
-    folder = DATA / "papers" / paper.key
-    table = Table(["claim", "verdict"], [[v.name, v.verdict] for v in assess(paper).verdicts])
-    (folder / "recorded-claims.csv").write_text(table.render("csv"), encoding="utf-8")
+    """Rewrite all the recorded findings."""
+    for step in record_cells, record_hunts, record_claims:
+        step(paper)
+
+
+def _write(paper: Paper, name: str, table: Table) -> None:
+    (DATA / "papers" / paper.key / f"recorded-{name}.csv").write_text(table.render("csv"), encoding="utf-8")

@@ -1,29 +1,42 @@
 """Mo et al. (2006): its empirical claims."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
-from ntrlib.reproductions.kit import quantities
-from ntrlib.reproductions.kit.paper import Verdict, duel, experiment, loose
-from ntrlib.reproductions.mo2006.lemmas import runs
+from ntrlib.checks import Run, run
+from ntrlib.reproductions.kit.paper import Verdict, decided, duel, experiment, loose
+from ntrlib.reproductions.kit.quantities import window
 from ntrlib.reproductions.mo2006.tables import METHOD, OWN_ROWS, PROBLEMS, TRACLS, rows_matched, typical
+
+FUNCTIONS = [problem.name for problem in PROBLEMS]
+
+
+@cache
+def table_runs() -> list[Run]:
+    return [run(METHOD, problem, trace=True) for problem in PROBLEMS]
 
 
 def against_window() -> tuple[int, int, int]:
     """At how many of the table's iterates f^r is below, at and above the window maximum."""
-    table_runs = runs()[: len(PROBLEMS)]
-    signs = np.concatenate([np.sign(r.trace.reference - quantities.window(r)) for r in table_runs])
+    signs = np.concatenate([np.sign(each.trace.reference - window(each)) for each in table_runs()])
     return int((signs < 0).sum()), int((signs == 0).sum()), int((signs > 0).sum())
+
+
+def _excess(run: Run) -> float:
+    """The total of f^r - f_k, over that of the window maximum less f_k."""
+    t = run.trace
+    return (t.reference - t.f).sum() / (window(run) - t.f).sum()
 
 
 def experiments() -> Iterator[Verdict]:
     matched = rows_matched(METHOD)
     statement = "Algorithm 2.1's 25 iteration counts are within 25% or 2"
     yield experiment("Table 1", statement, matched == len(OWN_ROWS), f"{loose(matched)} of them are")
-    nearer, same, farther = against_window()
-    detail = f"nearer at {loose(nearer)} iterates, the same at {loose(same)} and farther at {loose(farther)}"
-    yield experiment("Nearer reference", "f^r stays nearer to f_k than the window maximum", nearer > farther, detail)
+    statement = "f^r stays nearer to f_k than the maximum of the last 11 values"
+    yield decided("Nearer reference", statement, list(map(_excess, table_runs())), FUNCTIONS, "ratio of the excesses")
     ours, theirs = typical(METHOD), typical(TRACLS)
-    yield duel("Beats TRACLS in I", "Algorithm 2.1 takes fewer iterations", ours[:, 0], theirs[:, 0])
-    yield duel("Beats TRACLS in F + G", "it takes fewer evaluations", ours[:, 1:3].sum(1), theirs[:, 1:3].sum(1))
+    yield duel("Beats TRACLS in I", "Algorithm 2.1 takes fewer iterations", ours[:, 0], theirs[:, 0], FUNCTIONS)
+    ours, theirs = ours[:, 1:3].sum(axis=1), theirs[:, 1:3].sum(axis=1)
+    yield duel("Beats TRACLS in F + G", "it takes fewer evaluations", ours, theirs, FUNCTIONS)

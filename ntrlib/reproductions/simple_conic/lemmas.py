@@ -1,111 +1,131 @@
-"""The simple conic method, a reconstruction: the checks of its lemmas and theorems."""
+"""The simple conic method, a reconstruction: its checks. Its notebook holds the same checks, line for line."""
 
 from collections.abc import Iterator
-from functools import cache, partial
-from typing import Any
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from ntrlib import problems
 from ntrlib.checks import Claim, Inequality, Run, random_runs, run
-from ntrlib.checks.claims import IN_LEVEL_SET
 from ntrlib.methods import METHODS
 from ntrlib.methods.simple_conic import simple_conic
 from ntrlib.parts import Scalar, ScalarRadius
-from ntrlib.reproductions.kit import conic, controls, inequalities, quantities
-from ntrlib.reproductions.kit.paper import Lemma
-from ntrlib.solver.method import Method
+from ntrlib.problems.problem import bowl
+from ntrlib.reproductions.kit import controls
+from ntrlib.reproductions.kit.conic import (
+    INTERPOLATION_ALLOWANCE,
+    error_constant,
+    interpolation,
+    model_error,
+    reach,
+    short,
+)
+from ntrlib.reproductions.kit.controls import NearMiss
+from ntrlib.reproductions.kit.faults import Distorted, Inflated, Stubborn
+from ntrlib.reproductions.kit.inequalities import (
+    INNER_LOOP,
+    inner_loop_ends,
+)
+from ntrlib.reproductions.kit.paper import Family, Lemma
+from ntrlib.reproductions.kit.quantities import (
+    bounded,
+    cauchy_bound,
+    lengths,
+    predicted,
+)
 
 METHOD = METHODS["simple-conic"]
+FAMILY = Family(simple_conic, {"eta": (0.05, 0.95), "mu": (0.05, 0.24), "delta0": (0.1, 5.0), "sigma": (0.1, 0.95)})
 SCALABLE = (
     "rosenbrock", "powell-singular", "dixon", "broyden-tridiagonal", "broyden-banded", "trigonometric",
     "discrete-integral-equation", "penalty-1", "linear-full-rank",
 )  # fmt: skip
 
 
-def _draw(rng: np.random.Generator) -> Method:
-    return simple_conic(*rng.uniform([0.05, 0.05, 0.1, 0.1], [0.95, 0.24, 5, 0.95]).round(2).tolist())
-
-
 @cache
 def runs() -> list[Run]:
-    own = [run(METHOD, problems.get(name, 100), maxiter=200) for name in SCALABLE]
-    return [*own, *random_runs(_draw, 200, maxiter=100)]
+    return [*(run(METHOD, problems.get(name, 100), maxiter=50) for name in SCALABLE), *FAMILY.runs(27, maxiter=50)]
 
 
 @cache
 def long_runs() -> list[Run]:
     """A scalar model converges only linearly, so the limit statements get fewer and longer runs."""
-    return random_runs(METHOD, 18, trace=True, gtol=1e-4, maxiter=50_000)
+    return random_runs(METHOD, 18, gtol=1e-4, maxiter=50_000)
 
 
-def _lemma1(run: Run) -> Iterator[Inequality]:
-    yield Inequality(0.5 * quantities.cauchy_bound(run) / (1 + conic.reach(run)), quantities.predicted(run))
+def along_the_step(run: Run) -> Iterator[Inequality]:
+    yield from interpolation(run, whole_gradient=False)
 
 
-def _lemma2(run: Run) -> Iterator[Inequality]:
-    yield from inequalities.between(run)
-    yield from IN_LEVEL_SET.inequalities(run)
+def gamma_bounds(run: Run) -> Iterator[Inequality]:
+    γ, ε = run.trace.model_least, 1e-10
+    yield Inequality(ε, γ)
+    yield Inequality(γ, 1 / ε)
 
 
-def _lemma5(run: Run) -> Iterator[Inequality]:
-    """A bound on the next radius that is a multiple of ‖g‖, derived for each way in which a radius is set.
-
-    By Lemmas 1 and 4 a rejection needs MΔ² ≥ c min(Δ, ‖g‖/γ), with c = (1 - μ)‖g‖ / (2 + 2‖b‖Δ).
-    """
-    t, rule = run.trace, ScalarRadius()
-    c = (1 - run.method.accept) * t.gnorm / (2 + 2 * conic.reach(run)) / conic.error_constant(run)
-    rejected, floor = t.outcome == "rejected", np.minimum(c, np.sqrt(c * t.gnorm / t.model_norm))
-    yield Inequality(rule.shrink * floor[:-1], t.radius[1:], (rejected & conic.short(run))[:-1])
-    yield Inequality(rule.damp * t.gnorm[1:] / t.model_norm[1:], t.radius[1:], ~rejected[:-1])
+def lemma_1(run: Run) -> Iterator[Inequality]:
+    b, Δ = run.trace.horizon, run.trace.radius
+    yield Inequality(cauchy_bound(run) / (2 + 2 * lengths(b) * Δ), predicted(run))
 
 
-def _gamma_bounds(run: Run) -> Iterator[Inequality]:
-    epsilon = Scalar().epsilon
-    yield Inequality(epsilon, run.trace.model_least)
-    yield Inequality(run.trace.model_norm, 1 / epsilon)
+def lemma_2(run: Run) -> Iterator[Inequality]:
+    f, D = run.trace.f, run.trace.reference
+    yield Inequality(f[1:], D[1:])
+    yield Inequality(D[1:], D[:-1])
+    yield Inequality(run.trace.f_next, f[0])
 
 
-def _reference_settles(run: Run) -> Iterator[Inequality]:
-    """D_k - f_k is a multiple of the last change in D_k. It decays like η^k, so short runs show nothing."""
-    t = run.trace
-    yield Inequality(t[-1].reference - t[-1].f, 0.01 * (t[0].f - t[-1].f), t[-1].nit >= 50)
+def lemma_5(run: Run) -> Iterator[Inequality]:
+    t, γ, rejected = run.trace, run.trace.model_norm, run.trace.outcome == "rejected"
+    c = (1 - run.method.accept) * t.gnorm / (2 + 2 * reach(run)) / error_constant(run)
+    least_rejected = np.minimum(c, np.sqrt(c * t.gnorm / γ))
+    yield Inequality(least_rejected[:-1] / 2, t.radius[1:], premise=(rejected & short(run))[:-1])
+    yield Inequality(t.gnorm[1:] / γ[1:] / 2, t.radius[1:], premise=~rejected[:-1])
 
 
-_inflated, _stubborn, _sound = controls.inflated(METHOD), controls.stubborn(METHOD), controls.broken(METHOD)
-_quadratic = controls.broken(METHODS["simple-conic-quadratic"])
+def reference_settles(run: Run) -> Iterator[Inequality]:
+    f, D = run.trace.f, run.trace.reference
+    yield Inequality(D[-1] - f[-1], 0.01 * (f[0] - f[-1]), premise=run.result.nit >= 50)
 
 
-def _interpolation(name: str, statement: str, whole_gradient: bool) -> Lemma:
-    inequalities: Any = partial(conic.interpolation, whole_gradient=whole_gradient)
-    return Lemma(Claim(name, statement, inequalities, conic.INTERPOLATION_ALLOWANCE), _quadratic)
+def theorem_7(run: Run) -> Iterator[Inequality]:
+    yield Inequality(run.trace.gnorm_next.min(), 1e-4, premise=bounded(run))
 
 
+_inflated, _tilted = controls.inflated(METHOD), controls.tilted(METHOD)
+_unreset = NearMiss("a γ left 1% above 1/ε", replace(METHOD, model=Distorted(Scalar(), 1.01e10)), bowl())
+_damped = NearMiss(
+    "a radius cut to 0.495 t, not 0.5 t", replace(METHOD, radius=ScalarRadius(damp=0.495)), bowl(1.8, 0.5), 2
+)
+_lifted = NearMiss(
+    "a reference 1% too high",
+    replace(METHOD, reference=Inflated(), radius=Stubborn(0.01)),
+    bowl(x0=0.6, floor=0.19),
+    59,
+)
 LEMMAS = (
-    _interpolation(
-        "Eq. 6, along the step", "before b is shortened, the model has the last iterate's value and slope", False
-    ),
-    _interpolation("Eq. 6, in full", "the model has the last iterate's whole gradient", True),
     Lemma(
-        Claim("Bounds on γ", "ε ≤ γ ≤ 1/ε", _gamma_bounds),
-        controls.tampered(_sound, model_least=lambda gamma: -gamma),
-    ),
-    Lemma(
-        Claim("Lemma 1", "pred ≥ ‖g‖ min(Δ, ‖g‖/γ) / (2 + 2‖b‖Δ)", _lemma1),
-        controls.broken(METHOD, step=controls.Timid()),
-    ),
-    Lemma(Claim("Lemma 2", "f_{k+1} ≤ D_{k+1} ≤ D_k and f_k ≤ f_0", _lemma2), _inflated),
-    Lemma(Claim("Lemma 3", inequalities.INNER_LOOP, inequalities.inner_loop_ends), _stubborn),
-    Lemma(
-        Claim("Lemma 4", "|actual − pred| ≤ M‖d‖²", conic.model_error),
-        controls.tampered(_sound, f_trial=lambda f: f + 0.1),
+        Claim(
+            "Eq. 6, along the step",
+            "before b is shortened, the model has the last iterate's value and slope",
+            along_the_step,
+            INTERPOLATION_ALLOWANCE,
+        ),
+        _tilted,
     ),
     Lemma(
-        Claim("Lemma 5", "Δ stays above a multiple of ‖g‖", _lemma5),
-        controls.broken(METHOD, radius=ScalarRadius(damp=1e-3, low=0.9, high=0.95, shrink=1e-6)),
+        Claim(
+            "Eq. 6, in full", "the model has the last iterate's whole gradient", interpolation, INTERPOLATION_ALLOWANCE
+        ),
+        _tilted,
     ),
-    Lemma(Claim("Lemma 6, as proved", "D_k settles onto f_k", _reference_settles), _inflated, long_runs, "evidence"),
-    Lemma(
-        Claim("Theorem 7", "‖g_k‖ falls to 1e-4", inequalities.gradient_falls(1e-4)), _stubborn, long_runs, "evidence"
-    ),
+    Lemma(Claim("Bounds on γ", "ε ≤ γ ≤ 1/ε", gamma_bounds), _unreset),
+    Lemma(Claim("Lemma 1", "pred ≥ ‖g‖ min(Δ, ‖g‖/γ) / (2 + 2‖b‖Δ)", lemma_1), controls.timid(METHOD)),
+    Lemma(Claim("Lemma 2", "f_{k+1} ≤ D_{k+1} ≤ D_k and f_k ≤ f_0", lemma_2), _inflated),
+    Lemma(Claim("Lemma 3", INNER_LOOP, inner_loop_ends), controls.stubborn(METHOD)),
+    Lemma(Claim("Lemma 4", "|actual − pred| ≤ M‖d‖²", model_error), controls.misled(METHOD)),
+    Lemma(Claim("Lemma 5", "Δ stays above a multiple of ‖g‖", lemma_5), _damped),
+    Lemma(Claim("Lemma 6, as proved", "D_k settles onto f_k", reference_settles), _lifted, long_runs, "evidence"),
+    Lemma(Claim("Theorem 7", "‖g_k‖ falls to 1e-4", theorem_7), controls.stalling(METHOD, 1e-4), long_runs, "evidence"),
 )

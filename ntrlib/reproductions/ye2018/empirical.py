@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ntrlib.comparison.agreement import close, like_for_like
+from ntrlib.core.arrays import Array
 from ntrlib.methods import METHODS
-from ntrlib.methods.ye2018 import ye2018
-from ntrlib.parts import FixedStep, WindowMax
-from ntrlib.reproductions.kit.paper import Verdict, cost_ratio, duel, experiment, loose
-from ntrlib.reproductions.ye2018.tables import PRINTED, PUBLISHED, TABLES, iterations
+from ntrlib.parts import FixedStep, GuMo, WindowMax
+from ntrlib.reproductions.kit.paper import Verdict, decided, experiment, loose
+from ntrlib.reproductions.ye2018.tables import PRINTED, PROBLEMS, PUBLISHED, TABLES, iterations, solve_rows
 from ntrlib.solver.method import Method
 
 ETAS = (0.0, 0.2, 0.5, 0.8, 0.95)
@@ -32,25 +33,25 @@ def diagonal_example() -> tuple[float, float]:
     return float(model[0]), float(model.min())
 
 
+def against(method: Method, rival: Method) -> Array:
+    """For the 20 rows, the method's iterations over the rival's; NaN where they end at different values."""
+    rows = list(zip(solve_rows(method), solve_rows(rival)))
+    costs = np.array([[each.result.ntrial if each.result.success else np.inf for each in row] for row in rows])
+    return like_for_like(costs, np.array([[each.result.fun for each in row] for row in rows]), method.options.maxiter)
+
+
 def experiments() -> Iterator[Verdict]:
     ours, least = diagonal_example()
     detail = f"model value {ours:.3f} against {least:.3f}"
     yield experiment("Optimal step", "the scaled Newton step solves (2) for a diagonal B", ours <= least, detail)
     for name, method in (("Tables, as printed", PRINTED), ("Tables, with c2 Δ", TABLES)):
-        off = abs(iterations(method) / PUBLISHED - 1)
-        detail = f"the worst is off by {loose(off.max(), '.0%')} and Table 4 has {(off[15:] == 0).sum()} of 5 exact"
-        yield experiment(name, "all 20 iteration counts are within 20%", off.max() <= 0.2 + 1e-9, detail)
-    for name, rival in rivals(PRINTED).items():
-        ours_, theirs = (
-            np.append(iterations(a), iterations(b)) for a, b in ((PRINTED, TABLES), (rival, rivals(TABLES)[name]))
+        near = sum(close(*pair, 0.1) for pair in zip(PUBLISHED, iterations(method)))
+        statement = "all 20 iteration counts are within 10%" + ", with c2 Δ capped at 2.5" * (method is TABLES)
+        yield experiment(name, statement, near == len(PUBLISHED), f"{loose(near)} of them are")
+    functions = [problem.name for problem in PROBLEMS]
+    for name, rival in rivals(TABLES).items():
+        yield decided(
+            f"Beats {name}", "NNTR takes fewer iterations, under the tables' rule", against(TABLES, rival), functions
         )
-        yield duel(f"Beats {name}", "NNTR takes fewer iterations, over both readings", ours_, theirs)
-    ratios = [
-        cost_ratio(iterations(ye2018(eta, success=rule)), iterations(ye2018(success=rule)))
-        for eta in ETAS
-        for rule in ("step", "radius")
-    ]
-    detail = f"from {loose(min(ratios), '.2f')} to {loose(max(ratios), '.2f')} times the count at η = 0.2"
-    yield experiment(
-        "Effect of η", "some η in [0, 0.95] saves 5% of the iterations, in either reading", min(ratios) <= 0.95, detail
-    )
+    ratios = against(TABLES, replace(TABLES, reference=GuMo(0.8)))
+    yield decided("Effect of η", "η = 0.2 takes fewer iterations than η = 0.8", ratios, functions)
