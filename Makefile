@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Runs are small or already parallel, and the stored outputs were made with one BLAS thread.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: reproduce test lab lint test-browser test-install test-released bench refresh
+.PHONY: reproduce test lab lint test-browser test-install test-released test-slips bench refresh
 
 reproduce: .venv/installed
 	@$(BIN)/ntrlib reproduce --brief
@@ -29,6 +29,9 @@ test-install: .venv/installed
 test-released: .venv/installed
 	$(BIN)/pytest -q -n 2 -m released tests/released
 
+test-slips: .venv/installed
+	$(BIN)/python -m tools.slips
+
 bench: .venv/installed
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
 	$(BIN)/python benchmarks/timing.py
@@ -36,7 +39,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/papers.py
 
 refresh: .venv/installed
-	$(BIN)/python tools/refresh.py
+	$(BIN)/python -m tools.refresh
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,126 @@
+"""Plant a slip in each part and parameter that a notebook uses, one at a time, and see nbval fail on it.
+
+A slip is silent: the part prints as it should and behaves otherwise.
+"""
+
+import argparse
+import copy
+import json
+import re
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import Any
+
+from ntrlib import Method
+from ntrlib.parts.protocols import Rule
+from ntrlib.reproductions.kit import faults
+from tools.kernels import NOTEBOOKS, ROOT, primed
+
+VERBS = {"reference": "track", "model": "start", "step": "solve", "radius": "radii", "recovery": "recover"}
+# A tolerance of 1e-6 that is 5% off gives the same step to seven digits, so it is no wrong method.
+HARMLESS = {("MoreSorensen", "tolerance")}
+
+
+def _classes() -> dict[str, tuple[Any, str]]:
+    """Each of the library's parts, and its role."""
+    modules = [module for name, module in sys.modules.items() if name.startswith(("ntrlib.parts", "ntrlib.methods"))]
+    found = [kind for module in modules for kind in vars(module).values() if isinstance(kind, type)]
+    roles = ((kind, role) for kind in found for role, verb in VERBS.items() if hasattr(kind, verb))
+    return {kind.__name__: (kind, role) for kind, role in roles if is_dataclass(kind)}
+
+
+def _around(name: str, wrapper: Callable) -> None:
+    """Send each call of the part through `wrapper(sound function, part, *arguments)`."""
+    kind, role = _classes()[name]
+    sound = getattr(kind, VERBS[role])
+    setattr(kind, VERBS[role], lambda part, *arguments: wrapper(sound, part, *arguments))
+
+
+def watch(log: str) -> None:
+    """In a kernel: note each part that is called, and its numeric parameters."""
+    used: dict[str, list[str]] = {}
+
+    def note(sound: Callable, part: Any, *arguments: Any) -> Any:
+        if (name := type(part).__name__) not in used and name in _classes():
+            used[name] = [field.name for field in fields(part) if isinstance(getattr(part, field.name), int | float)]
+            Path(log).write_text(json.dumps(used))
+        return sound(part, *arguments)
+
+    for name in _classes():
+        _around(name, note)
+
+
+def _slipped(value: Any) -> Any:
+    return not value if isinstance(value, bool) else value + 1 if isinstance(value, int) else 0.95 * value or 0.05
+
+
+def _scaled(rule: Rule) -> Rule:
+    value = next(rule)
+    while True:
+        value = rule.send((yield 0.99 * value))
+
+
+def plant(name: str, parameter: str) -> None:
+    """In a kernel: make a parameter 5% too small or one too large, or, for "", the part's answers 1% off."""
+    if name == "Method":
+        sound = Method.__post_init__
+        Method.__post_init__ = lambda self: (sound(self), object.__setattr__(self, "accept", 0.95 * self.accept))
+        for method in sys.modules["ntrlib"].METHODS.values():
+            method.__post_init__()
+        return
+    role = _classes()[name][1]
+
+    def slip(sound: Callable, part: Any, *arguments: Any) -> Any:
+        if parameter:
+            object.__setattr__(part := copy.copy(part), parameter, _slipped(getattr(part, parameter)))
+            return sound(part, *arguments)
+        answer = sound(part, *arguments)
+        if role == "model":
+            return faults._Distorted(answer, faults.Distorted(part, stiffness=1.01))
+        if role == "step":
+            return 0.99 * answer[0], answer[1]
+        if role == "recovery":
+            trial, _, objective = arguments
+            return objective.point(trial.origin.x + 0.01 * trial.step if answer is None else 0.99 * answer.x)
+        return _scaled(answer)
+
+    _around(name, slip)
+
+
+def validate(path: Path, code: str) -> subprocess.CompletedProcess:
+    command = [sys.executable, "-m", "pytest", "--nbval", "-x", "-q", "-p", "no:cacheprovider", path]
+    with primed(f"import tools.slips as slips; slips.{code}") as environment:
+        return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+
+
+def slips(path: Path) -> Iterator[tuple[Path, str, str]]:
+    with NamedTemporaryFile() as log:
+        if (sound := validate(path, f"watch({log.name!r})")).returncode:
+            sys.exit(f"{path.name} fails with no slip in it:\n{sound.stdout}")
+        used = json.loads(Path(log.name).read_text())
+    yield path, "Method", "accept"
+    for name, parameters in used.items():
+        yield from ((path, name, parameter) for parameter in ("", *parameters) if (name, parameter) not in HARMLESS)
+
+
+def caught(slip: tuple[Path, str, str]) -> bool:
+    """Only a changed output or a failed assertion counts: any other error may be the planting's own."""
+    path, name, parameter = slip
+    found = re.search("Cell outputs differ|AssertionError", validate(path, f"plant({name!r}, {parameter!r})").stdout)
+    print(f"{path.stem}: {name} {parameter or 'itself'}: {'caught' if found else 'MISSED'}", flush=True)
+    return bool(found)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="*", type=Path, default=NOTEBOOKS)
+    with ThreadPoolExecutor(2) as pool:
+        planted = [slip for found in pool.map(list, map(slips, parser.parse_args().notebooks)) for slip in found]
+        results = list(pool.map(caught, planted))
+    print(f"{sum(results)} passed, {results.count(False)} failed")
+    sys.exit(not all(results))
