@@ -44,7 +44,7 @@ def test_it_opens_on_an_uphill_step_that_the_twin_refuses(key, coarse):
 
 @pytest.mark.parametrize("key", PAPERS)
 def test_each_main_control_changes_the_run_and_no_control_breaks_it(key, monkeypatch, coarse):
-    monkeypatch.setattr(scene, "MAX_STEPS", 30)
+    monkeypatch.setattr(scene, "MAX_STEPS", 60)
     explorer = widgets.explore(key)
     path = columns(explorer)["x"]
     for name in sorted(widgets.CONTROLS[key], key=lambda name: name not in MAIN[key]):
