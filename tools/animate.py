@@ -19,10 +19,11 @@ def main() -> None:
         page.set_content(f"<style>{asset('widgets.css')} .ntr {{ padding: 8px }}</style>{stored_explorer(KEY)}")
         for trial in TRIALS:
             page.get_by_label("Trial", exact=True).fill(str(trial))
+            page.get_by_label("Trial", exact=True).blur()
             frames.append(Image.open(io.BytesIO(page.locator(".ntr").screenshot())).convert("RGB"))
             durations.append(PAUSE if page.locator(".ntr-words .ntr-warm").count() else PACE)
     # One palette and no dithering, so that a frame stores only what has changed.
-    palette = frames[durations.index(PAUSE)].quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=20)
+    palette = frames[durations.index(PAUSE)].quantize(200, Image.Quantize.MAXCOVERAGE, kmeans=20)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     path = browser.ROOT / "docs" / "explorer.gif"
     first.save(path, save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)

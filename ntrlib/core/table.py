@@ -36,7 +36,7 @@ class Table:
     header: Sequence[object]
     rows: Sequence[Sequence[object]]
     title: str = ""
-    loose: bool = False  # its figures may depend on the processor, so notebook validation skips them
+    loose: bool = False  # its figures may depend on the processor, and its HTML is marked to say so
     formulas: bool = False  # its text is our own, and HTML may set the subscripts in it
 
     def render(self, format: str = "text") -> str:

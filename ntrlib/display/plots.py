@@ -157,10 +157,10 @@ def history(run: Run) -> Picture:
 
 @own_style()
 def margins(title: str, rows: Mapping[str, tuple[Array, Array]]) -> Picture:
-    """For each claim, the spread of its margins on sound runs, and on its negative control."""
+    """For each claim, the spread of its margins on sound runs, and on its near miss."""
     figure, ax = canvas(title, height=1.7 + 0.45 * len(rows))
     for y, pair in enumerate(rows.values()):
-        for found, style, shift, label in zip(pair, STYLES, (-0.15, 0.15), ("the method", "negative control")):
+        for found, style, shift, label in zip(pair, STYLES, (-0.15, 0.15), ("the method", "near miss")):
             sample = np.unique([float(f"{margin:.1e}") for margin in found])  # two digits tell dots apart
             label = label if y == 0 else "_child"
             marker = "o" if shift < 0 else "x"
