@@ -41,7 +41,7 @@ def paper_view(key: str, problem: str, n: int, **parameters: Any) -> View:
     return plots.history(solved), _verdicts(key, solved)
 
 
-def _usual_size(name: str, n: int) -> int:
+def _usual_size(name: Any, n: int) -> int:
     try:
         problems.get(name, min(n, MAX_SIZE))
     except ValueError:

@@ -18,7 +18,7 @@ class Rows(anywidget.AnyWidget):
     """Shows the latest of a series of pages of HTML. A new series cancels the one before."""
 
     _esm, _css = asset("rows.js"), asset("widgets.css")
-    state = traitlets.Dict({"html": "", "serial": 0, "done": True}).tag(sync=True)
+    state: Any = traitlets.Dict({"html": "", "serial": 0, "done": True}).tag(sync=True)
 
     def __init__(self) -> None:
         super().__init__()

@@ -74,7 +74,7 @@ class Track(NamedTuple):
 
     @property
     def points(self) -> Array:
-        return np.vstack([self.run.trace[0].x, self.run.trace.x_next])
+        return np.vstack([self.run.trace.x[:1], self.run.trace.x_next])
 
     @property
     def lenient(self) -> Array:
@@ -107,7 +107,7 @@ def twin(method: Method) -> Method:
 
 def _plain(values: Any) -> list[Any]:
     """For JSON, which has no inf or NaN."""
-    return np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()
 
 
 def _side(name: str, symbol: str, track: Track) -> dict[str, Any]:
