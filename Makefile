@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Runs are small or already parallel, and the stored outputs were made with one BLAS thread.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: reproduce test lab lint test-browser test-install test-released test-slips bench refresh
+.PHONY: reproduce test lab site animation lint test-browser test-install test-released test-slips bench refresh
 
 reproduce: .venv/installed
 	@$(BIN)/ntrlib reproduce --brief
@@ -14,11 +14,19 @@ test: .venv/installed
 lab: .venv/installed
 	$(BIN)/jupyter-lab notebooks
 
+site: .venv/installed
+	$(BIN)/sphinx-build -qWE -c docs . build/site
+	@echo "Open build/site/index.html"
+
+animation: .venv/installed
+	$(BIN)/python -m tools.animate
+
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
+	npx --yes @biomejs/biome@2.6.11 check --error-on-warnings
 
 test-browser: .venv/installed
 	$(BIN)/pytest -q -m browser tests
