@@ -1,6 +1,7 @@
 """Cui (2014): the published counts beside ours."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ntrlib.comparison.agreement import judge
 from ntrlib.methods import METHODS
 from ntrlib.methods.cui2014 import COLUMNS, cui2014
 from ntrlib.problems import Problem
+from ntrlib.reproductions.cui2014.variants import variant
 from ntrlib.reproductions.kit.cells import Cell, Shake, unshaken
 from ntrlib.reproductions.kit.paper import read_csv
 from ntrlib.solver.method import Method
@@ -24,7 +26,21 @@ SIZES = {
     "small": (3, 3, 3, 2, 6, 4, 4, 4, 3, 3, 2),
     "large": (3, 3, 3, 10, 12, 10, 10, 4, 3, 10, 10),
 }
-READINGS: dict[str, Callable[..., Method]] = {"as printed, with our updates": cui2014}
+READINGS: dict[str, Callable[..., Method]] = {
+    "as printed, with our updates": cui2014,
+    "Δ0 = μ0, which takes a μ0 for each problem": partial(variant, first="μ0"),
+    "Δ = μ ‖g‖, against the paper": partial(variant, scale="‖g‖"),
+    "μ reset after the first step, against the paper": partial(variant, memory="reset once"),
+}
+# The adaptive columns on the problems that have only one size, but for Gulf, whose entries are in doubt.
+SIZE_FREE = {
+    (row["problem"], row["method"]): {"iterations": row["iterations"], "evaluations": row["evaluations"]}
+    for row in ROWS
+    if row["problem"] in ("helical-valley", "gaussian", "box-3d", "brown-dennis")
+    and COLUMNS[row["method"]].get("adaptive", True)
+}
+# The notebook derives this. Each entry is possible alone, so each is still compared.
+IN_CONFLICT = {("brown-dennis", "cui2014"), ("gulf", "cui2014")}
 
 
 def table_problems(sizes: str = "assumed") -> list[Problem]:
@@ -43,20 +59,38 @@ def _elsewhere(run: Run) -> str:
     return f"stops at f = {f:.1e}, and the minimum is {least:g}" if f - least > 1e-4 * max(1, least) else ""
 
 
+def _impossible(row: dict[str, str]) -> str:
+    """Why no run could give this N_f, if none could."""
+    if row["evaluations"] == "failed" or int(row["evaluations"]) > int(row["iterations"]):
+        return ""
+    if row["evaluations"] == row["iterations"]:
+        return "as many evaluations as iterations are printed: possible only if f(x0) is not counted"
+    return "fewer evaluations than iterations are printed"
+
+
 def row_cells(row: dict[str, str], build: Callable[..., Method], shake: Shake = unshaken) -> list[Cell]:
     """One published entry beside ours. `build` is given the changes that make the entry's column."""
     problem = problems.get(row["problem"], SIZES["assumed"][NAMES.index(row["problem"])])
     solved = run(build(**COLUMNS[row["method"]]), shake(problem), trace=False)
-    failed, note, found = evaluations(solved) == np.inf, _elsewhere(solved), []
-    for quantity, count in (("iterations", solved.result.nit), ("evaluations", evaluations(solved))):
-        published, ours = row[quantity], "failed" if failed else str(count)
-        cell = Cell(
-            "1", problem.name, problem.n, row["method"], quantity, published, ours, judge(published, ours), note
-        )
-        if quantity == "evaluations" and published.isdigit() and int(published) < int(row["iterations"]):
-            cell = cell._replace(verdict="not comparable", note="fewer evaluations than iterations are printed")
-        found.append(cell)
-    return found
+    failed, place = evaluations(solved) == np.inf, ("1", problem.name, problem.n, row["method"])
+
+    def cell(quantity: str, count: float) -> Cell:
+        ours = "failed" if failed else str(count)
+        return Cell(*place, quantity, row[quantity], ours, judge(row[quantity], ours), _elsewhere(solved))
+
+    steps, values = cell("iterations", solved.result.nit), cell("evaluations", evaluations(solved))
+    if reason := _impossible(row):
+        values = values._replace(verdict="not comparable", note=reason)
+    elif (row["problem"], row["method"]) in IN_CONFLICT:
+        values = values._replace(note="so few rejections need a μ0 too small for the Gaussian entry")
+    return [steps, values]
+
+
+def counts(build: Callable[..., Method], place: tuple[str, str]) -> dict[str, int | str]:
+    """An entry of `SIZE_FREE`, for `rank_readings`. N_f leaves out x0 here, as the printed 11/11 suggests."""
+    result = run(build(**COLUMNS[place[1]]), place[0], trace=False).result
+    found = {"iterations": result.nit, "evaluations": result.ntrial}
+    return found if result.success else dict.fromkeys(found, "failed")
 
 
 def cells(shake: Shake) -> Iterator[Cell]:
