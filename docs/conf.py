@@ -26,4 +26,5 @@ toc_object_entries_show_parents = "hide"
 html_theme = "furo"
 html_static_path = ["site", "../ntrlib/display/widgets/widgets.css"]
 html_css_files = ["widgets.css", "site.css"]
+html_show_search_summary = False  # it would fetch each page, which a browser refuses to do from a file
 html_copy_source = html_show_copyright = False

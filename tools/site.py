@@ -10,7 +10,7 @@ import numpy as np
 
 from ntrlib.display.widgets.controls import CONTROLS, MAIN, defaults
 from ntrlib.display.widgets.land import survey
-from ntrlib.display.widgets.panel import asset
+from ntrlib.display.widgets.panel import OFFLINE, asset
 from ntrlib.display.widgets.scene import follow, opening, scene, twin
 from ntrlib.reproductions import find
 
@@ -23,7 +23,6 @@ STORED: dict[str, tuple[float, ...]] = {
     "simple-conic": (0.0, 0.2, 0.5, 0.95),
 }
 EXPLORER = re.compile(r"""^widgets\.explore\(["']([\w-]+)["']\)$""", re.M)
-WIDGET = "application/vnd.jupyter.widget-view+json"
 NEEDS_KERNEL = "<p><i>This widget computes as you move it, so it needs Jupyter: <code>make lab</code>.</i></p>"
 
 
@@ -54,7 +53,7 @@ def without_kernel(notebook: dict[str, Any]) -> dict[str, Any]:
     for cell in notebook["cells"]:
         source = "".join(cell["source"])
         for output in cell.get("outputs", ()):
-            if WIDGET in output.get("data", ()):
+            if OFFLINE in "".join(output.get("data", {}).get("text/plain", "")):
                 paper = EXPLORER.search(source)
                 output["data"] = {"text/html": stored_explorer(paper[1]) if paper else NEEDS_KERNEL}
                 if paper:  # the explorer stands in for the still picture of itself, and for both cells' code
