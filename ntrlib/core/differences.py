@@ -92,6 +92,10 @@ class Differences:
             errors[i], curvatures[i] = abs(g[i] - other) + self.noise / h, sure if 0 < sure < math.inf else 0.0
         return errors, curvatures
 
+    def curvatures(self, x: Array, f: float) -> Array:
+        """Second differences, from the values that a central gradient at x has already paid for."""
+        return np.array([self._curvature(x, f, i, h) for i, h in enumerate(self.steps or self._widths(x, STEP))])
+
     def contradicts(self, x: Array, g: Array, gnorm: float) -> bool:
         """Whether two quotients along g agree with each other and not with g."""
         h, u = STEP * _scale(x).max(), g / gnorm

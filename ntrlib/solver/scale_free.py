@@ -14,7 +14,7 @@ from ntrlib.core.objective import Objective, Point
 from ntrlib.core.status import Halt, Status
 from ntrlib.parts import Trial
 from ntrlib.solver.options import Options
-from ntrlib.solver.stopping import DEAD_ENDS, SHORT, Progress, disappoints
+from ntrlib.solver.stopping import DEAD_ENDS, MAX_IDLE, SHORT, Progress, astray
 
 RELATIVE_GRADIENT = 1e-8  # on |g_i| max(1, |x_i|), as a share of `scale`
 NEGLIGIBLE = 1e-12  # a change in f, as a share of `scale`
@@ -39,6 +39,7 @@ class ScaleFree(Progress):
         super().begin(start)
         self.quiet, self.patience = 0, 1  # trials in a row that brought nothing; doubled by each false alarm
         self.mark, self.predicted = start.gnorm, 0.0
+        self.gain = start.f, start.gnorm, self.nit  # where f last fell notably, or the gradient norm halved
 
     def _scale(self) -> float:
         """What changes in f are measured by: neither a high start nor a large constant in f can inflate it."""
@@ -74,7 +75,13 @@ class ScaleFree(Progress):
             self.quiet, self.mark = 0, point.gnorm
         elif trial.predicted <= 1.5 * predicted:  # else the model is still finding out how far it can go
             self.quiet += 1
-        if disappoints(trial) and trial.f < math.inf and not self.objective.differences.forward:
+        f, gnorm, nit = self.gain
+        if point.f < f - 10 * level or point.gnorm < gnorm / 2:
+            self.gain = min(f, point.f), point.gnorm, self.nit
+        elif self.nit - nit >= MAX_IDLE:
+            self.gain = f, gnorm, self.nit
+            raise Halt(Status.STALLED)
+        if astray(trial) and trial.f < math.inf and not self.objective.differences.forward:
             self._suspect(trial)
         wait = 1 if not exact else 3 if trial.predicted <= trial.noise else 10
         if self.quiet >= wait * self.patience and not self.objective.differences.forward:
@@ -87,9 +94,14 @@ class ScaleFree(Progress):
         point, first = self.point, self.first
         if 0 < point.f <= EPS**2 * min(1.0, first.f) and point.gnorm <= EPS * first.gnorm:  # x may be bound for ∞
             raise Halt(Status.CONVERGED, "f has fallen to zero: it is below 5e-32, and 5e-32 of its first value.")
-        reach = np.minimum(abs(point.x - first.x), np.maximum(1.0, abs(point.x)))
-        if point.f <= AT_ZERO * (abs(point.g) @ reach) and self._next_length() <= SHORT * reach.max():
-            if self.objective.differences.forward:
+        reach = np.minimum(1.0, abs(point.x - first.x))
+        if not self._next_length() <= SHORT * reach.max():
+            return
+        within_reach, differences = AT_ZERO * (abs(point.g) @ reach), self.objective.differences
+        if self.objective.jac is None and not differences.forward and (self.trial is None or astray(self.trial)):
+            within_reach += EPS * differences.curvatures(point.x, point.f) @ reach**2  # as near as differences come
+        if point.f <= within_reach < math.inf:
+            if differences.forward:
                 self._go_central()
             if self._settled(math.inf, NEAR):
                 raise Halt(Status.CONVERGED, VANISHED)
@@ -190,6 +202,10 @@ class ScaleFree(Progress):
             return Halt(Status.CONVERGED, AT_PRECISION)
         if objective.jac is None and not differences.steps:
             self._choose_steps()
+        # A `jac` that is itself a difference quotient vanishes a little way off the zero of f, and cannot lead nearer.
+        if objective.jac and 0 <= self.point.f <= self.first.f * 1e-9 and self._settled(math.inf, 1e-7):
+            self.best = self.point
+            return Halt(Status.CONVERGED, VANISHED)
         best = self.best
         if objective.jac is None:  # the steps were chosen elsewhere, perhaps far away
             self.point, self.model = best, self.final_model()

@@ -15,8 +15,9 @@ SHORT = 1e-5  # a smooth f agrees with its gradient over a step of this relative
 SLIGHT = 1e-12  # forward differences are not trusted with a relative change in f below this
 
 
-def disappoints(trial: Trial) -> bool:
-    return not trial.origin.f - trial.f >= 0.1 * trial.predicted
+def astray(trial: Trial) -> bool:
+    """Whether f fell by less than a tenth of the prediction, or by more than ten times it."""
+    return not 0.1 * trial.predicted <= trial.origin.f - trial.f <= 10 * trial.predicted
 
 
 class Progress:
@@ -91,7 +92,7 @@ class Progress:
         if self._small() or trial is None:
             return self._small()
         return trial.predicted <= SLIGHT * abs(point.f) or (
-            disappoints(trial) and bool((abs(trial.step) <= SHORT * np.maximum(1.0, abs(point.x))).all())
+            astray(trial) and bool((abs(trial.step) <= SHORT * np.maximum(1.0, abs(point.x))).all())
         )
 
     def _go_central(self) -> None:
