@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ntrlib.core.arrays import EPS, ROUNDING, Array, norm
+from ntrlib.core.differences import FORWARD_STEP
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.status import Halt, Status
 from ntrlib.parts import Trial
@@ -99,7 +100,8 @@ class ScaleFree(Progress):
             return
         within_reach, differences = AT_ZERO * (abs(point.g) @ reach), self.objective.differences
         if self.objective.jac is None and not differences.forward and (self.trial is None or astray(self.trial)):
-            within_reach += EPS * differences.curvatures(point.x, point.f) @ reach**2  # as near as differences come
+            blur = FORWARD_STEP * np.minimum(reach, abs(point.x) + ROUGHLY)  # about as near as differences can lead
+            within_reach += differences.curvatures(point.x, point.f) @ blur**2
         if point.f <= within_reach < math.inf:
             if differences.forward:
                 self._go_central()
