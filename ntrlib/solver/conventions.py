@@ -108,7 +108,10 @@ def notifier(callback: Callable, objective: Objective) -> Callable[[Point, int],
         needed = sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in parameters.values())
 
     def state(point: Point, nit: int) -> OptimizeResult:
-        g, counts = point.g.copy(), {"nit": nit, "niter": nit, "nfev": objective.nfev, "njev": objective.njev, "nhev": objective.nhev}
+        g, counts = (
+            point.g.copy(),
+            {"nit": nit, "niter": nit, "nfev": objective.nfev, "njev": objective.njev, "nhev": objective.nhev},
+        )
         return OptimizeResult(x=point.x.copy(), fun=point.f, jac=g, grad=g, optimality=abs(g).max(), **counts)
 
     def notify(point: Point, nit: int) -> None:

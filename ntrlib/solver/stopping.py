@@ -151,7 +151,7 @@ class Progress:
     def leave_saddle(self) -> None:
         """Start afresh further down, if the Hessian shows a way along which f really falls."""
         point, model = self.best, self.final_model()
-        direction = model.downward() if model and self.options.restarts else None
+        direction = model.downward() if model and self.options.restarts and self.nit < self.options.maxiter else None
         if direction is None:
             return
         # A singular Hessian at a minimiser's approximation may dip below zero: only f can tell a saddle from that.

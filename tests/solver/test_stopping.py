@@ -130,6 +130,12 @@ def test_passing_through_zero_is_not_falling_to_zero(x0):
     assert result.success and result.x == pytest.approx(-50)
 
 
+def test_a_gradient_that_is_itself_a_difference_quotient():
+    result = minimize(rosen, START, jac=lambda x: scipy.optimize.approx_fprime(x, rosen))
+    assert result.success
+    assert_allclose(result.x, 1, atol=1e-4)
+
+
 def test_a_loss_that_falls_to_zero_for_ever_ends():
     result = minimize(lambda x: np.logaddexp(0, -x[0]), 0.0, jac=lambda x: -np.exp(-np.logaddexp(0, x)))
     assert result.success and result.fun < 1e-30 and result.nfev < 200
