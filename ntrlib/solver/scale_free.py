@@ -45,11 +45,13 @@ class ScaleFree(Progress):
 
     def _halt_if_converged(self) -> None:
         trial, point = self.trial, self.point
-        if point.gnorm == 0:
-            raise Halt(Status.CONVERGED, "The gradient is zero.") if self.exact else Halt(Status.STALLED)
+        if point.gnorm == 0 and self.exact:
+            raise Halt(Status.CONVERGED, "The gradient is zero.")
         level = self.gauge.level(point.f)
         if 0 <= point.f <= self.zero:
             self._halt_at_zero()
+        if point.gnorm == 0:
+            raise Halt(Status.STALLED)
         if self.differences.forward:
             return
         if trial:

@@ -15,8 +15,7 @@ from scipy.optimize import rosen, rosen_der, rosen_hess, rosen_hess_prod
 from scipy.sparse.linalg import aslinearoperator
 
 import ntrlib
-from ntrlib import METHODS, Status, minimize, parts, problems
-from ntrlib.solver.driver import salvage
+from ntrlib import METHODS, Status, minimize, parts, problems, salvage
 
 START = [-1.2, 1.0]
 
@@ -213,6 +212,7 @@ def test_importing_loads_neither_matplotlib_nor_jupyter():
 
 
 def test_the_public_names():
-    assert set(ntrlib.__all__) >= {
+    assert set(ntrlib.__all__) == {
         "METHODS", "Method", "Options", "Problem", "Status", "checks", "compare", "minimize", "parts", "problems",
+        "salvage",
     }  # fmt: skip
