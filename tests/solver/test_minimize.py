@@ -214,5 +214,5 @@ def test_importing_loads_neither_matplotlib_nor_jupyter():
 def test_the_public_names():
     assert set(ntrlib.__all__) == {
         "METHODS", "Method", "Options", "Problem", "Status", "checks", "compare", "minimize", "parts", "problems",
-        "salvage",
+        "rank_readings", "salvage",
     }  # fmt: skip
