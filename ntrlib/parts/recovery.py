@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.validate import within
 from ntrlib.parts.protocols import LocalModel, Trial
@@ -43,6 +44,39 @@ class Backtrack:
         return None
 
 
+def _direction(origin: Point, model: LocalModel) -> Array:
+    """-B⁻¹g, or -g if B is not positive definite (mo2006, section 5)."""
+    d = model.newton()
+    return d if d is not None and -math.inf < origin.g @ d < 0 else -origin.g
+
+
+@dataclass(frozen=True)
+class CompoundHalving:
+    """Multiply d by 1, then 1/2, then 1/4, ..., until f(x + d) < max(reference, f) + θ g'd.
+
+    So d runs through 1, 1/2, 1/8, 1/64, ... of the rejected step, or with `newton` of -B⁻¹g.
+    No paper prints this. It is inferred from the TRACLS column of mo2006's table.
+    """
+
+    theta: float = 0.0
+    newton: bool = False
+
+    def __post_init__(self) -> None:
+        within("theta", self.theta, "[0, 1)")
+
+    def recover(self, trial: Trial, model: LocalModel, objective: Objective) -> Point | None:
+        origin, reference = trial.origin, max(trial.reference, trial.origin.f)
+        d = _direction(origin, model) if self.newton else trial.step
+        for i in range(MAX_TRIES):
+            d = 0.5**i * d
+            x = origin.x + d
+            if np.array_equal(x, origin.x):
+                break
+            if objective.value(x) < reference + self.theta * (origin.g @ d) and (point := objective.point(x)):
+                return point
+        return None
+
+
 @dataclass(frozen=True)
 class WolfeSearch:
     """A step along d = -B⁻¹g (-g if B is not positive definite) that meets mo2006's (2.6) and (2.7):
@@ -60,9 +94,7 @@ class WolfeSearch:
         within("sigma", self.sigma, f"({self.theta}, 1)")
 
     def recover(self, trial: Trial, model: LocalModel, objective: Objective) -> Point | None:
-        origin, d = trial.origin, model.newton()
-        if d is None or not -math.inf < origin.g @ d < 0:
-            d = -origin.g
+        origin, d = trial.origin, _direction(trial.origin, model)
         slope, low, alpha, high = origin.g @ d, 0.0, 1.0, math.inf
         for _ in range(MAX_TRIES):
             x = origin.x + alpha * d
