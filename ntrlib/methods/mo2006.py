@@ -65,7 +65,7 @@ def tracls_tables(method: Method) -> Method:
 
     Against the text it stops at 1e-7, or after a step that is mere rounding.
     """
-    radius = Classical(getattr(method.radius, "initial", 0.8), low=0.0, shrink=0.75, grow=1.0)
+    radius = Classical(getattr(method.radius, "initial", 0.8), low=0.0, shrink=0.5, grow=1.0)
     options = Options(gtol=1e-7, steptol=1e-7, xtol=1e-12)
     return replace(tracls(method), step=NocedalYuan(1.01), radius=radius, recovery=CompoundHalving(), options=options)
 

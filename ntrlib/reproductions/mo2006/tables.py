@@ -10,7 +10,8 @@ from ntrlib.checks import Run, run
 from ntrlib.comparison.agreement import close, judge
 from ntrlib.core.arrays import Array
 from ntrlib.methods import METHODS
-from ntrlib.methods.mo2006 import mo2006, tracls
+from ntrlib.methods.mo2006 import mo2006, mo2006_tables, tracls, tracls_tables
+from ntrlib.parts.opening import OpeningSearch
 from ntrlib.reproductions.kit.cells import Cell, Shake, shakes, unshaken
 from ntrlib.reproductions.kit.paper import read_csv
 from ntrlib.solver.method import Method
@@ -20,7 +21,7 @@ ROWS = read_csv("mo2006", "table1.csv")
 OWN_ROWS = [row for row in ROWS if row["method"] == "mo2006"]
 PROBLEMS = [problems.get(row["problem"], int(row["n"])) for row in OWN_ROWS]
 QUANTITIES = ("iterations", "F", "G", "S")
-READINGS: dict[str, Callable[..., Method]] = {"as printed": mo2006}
+READINGS: dict[str, Callable[..., Method]] = {"fitted to the table": mo2006_tables, "as printed": mo2006}
 
 
 def _counts(run: Run) -> tuple[int, ...]:
@@ -29,7 +30,7 @@ def _counts(run: Run) -> tuple[int, ...]:
 
 
 def counts(method: Method, shake: Shake = unshaken) -> Array:
-    """I, F, G and S for the 25 rows."""
+    """Iterations, true calls of f and of g, and rejections, for the 25 rows."""
     return np.array([_counts(run(method, shake(problem), trace=True)) for problem in PROBLEMS])
 
 
@@ -53,7 +54,10 @@ def figures(solved: Run, baseline: bool) -> dict[str, str]:
 def row_cells(row: dict[str, str], build: Callable[..., Method], shake: Shake = unshaken) -> list[Cell]:
     """One published row beside ours. `build()` gives Algorithm 2.1, from which a TRACLS row derives its method."""
     problem, baseline = problems.get(row["problem"], int(row["n"])), row["method"] != "mo2006"
-    solved = run(tracls(build()) if baseline else build(), shake(problem), trace=True)
+    method = build()
+    if baseline:
+        method = tracls_tables(method) if isinstance(method.reference, OpeningSearch) else tracls(method)
+    solved = run(method, shake(problem), trace=True)
     note = "" if solved.result.success else f"ours stops with {solved.result.status.name}"
     return [
         Cell("1", problem.name, problem.n, row["method"], name, row[name], ours, judge(row[name], ours), note)
@@ -64,3 +68,5 @@ def row_cells(row: dict[str, str], build: Callable[..., Method], shake: Shake = 
 def cells(shake: Shake) -> Iterator[Cell]:
     for row in ROWS:
         yield from row_cells(row, mo2006, shake)
+    for row in ROWS:
+        yield from (cell._replace(method=f"{cell.method}-tables") for cell in row_cells(row, mo2006_tables, shake))
