@@ -8,8 +8,8 @@ from ntrlib.display.widgets.panel import asset
 from tools import browser
 from tools.site import stored_explorer
 
-KEY, TRIALS = "amini2014", range(8, 46)
-PACE, PAUSE = 260, 2200  # milliseconds for a trial, and for one that only the reference lets through
+KEY, TRIALS = "mo2006", range(36)
+PACE, PAUSE = 280, 1500  # milliseconds for a trial, and for one that only the reference lets through
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ from ntrlib.reproductions import find
 # The values of each paper's first main parameter for which a run is stored, beside the paper's own.
 STORED: dict[str, tuple[float, ...]] = {
     "ye2018": (0.0, 0.1, 0.4, 0.6),
-    "mo2006": (1, 2, 3, 8),
+    "mo2006": (0, 2, 15, 20),
     "cui2014": (1, 2, 6, 10),
     "amini2014": (0.0, 0.05, 0.5, 1.0),
     "simple-conic": (0.0, 0.2, 0.5, 0.95),

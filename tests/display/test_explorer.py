@@ -152,6 +152,7 @@ def test_the_readers_own_function(arguments, keywords, coarse):
         ((lambda x: np.log(-x @ x), [1, 2]), "not finite"),
         ((bowl, [3, -1]), "no step to show"),
         (("rosenbrok",), "did you mean 'rosenbrock'?"),
+        (("wood", [1, 2]), "wood has exactly 4 variables"),
         (("wood", 3), "wood has exactly 4 variables"),
     ],
 )
@@ -187,6 +188,14 @@ def test_the_text_and_the_image_follow_the_controls_once_asked_for():
     explorer.controls["eta"].value = 0.9
     assert text.value == widgets.paper_view("ye2018", "beale", 2, eta=0.9)[1] and image.layout.display is None
     assert bytes(image.value).startswith(b"\x89PNG")
+
+
+def test_redraw_sees_that_the_function_has_changed(coarse):
+    centre = np.ones(2)
+    explorer = widgets.explore("cui2014", lambda x: (x - centre) @ (x - centre), [0, 0])
+    centre += 1
+    explorer.redraw()
+    assert_allclose(columns(explorer)["x_next"][-1], [2, 2], atol=1e-3)
 
 
 def test_a_panel_shows_any_view_and_escapes_its_errors():

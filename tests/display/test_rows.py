@@ -7,6 +7,7 @@ import pytest
 from ntrlib import Method, compare
 from ntrlib.display import widgets
 from ntrlib.display.widgets import composer
+from ntrlib.display.widgets.controls import MAIN
 from ntrlib.display.widgets.rows import Rows
 from ntrlib.display.widgets.tables import WITH_TABLES
 
@@ -27,6 +28,7 @@ def test_the_counts_follow_the_reading_and_the_sliders(short):
     for name, build in reversed(tables.READINGS.items()):
         table.controls["reading"].value = name
         html, expected = table.rows.finish(), [cell for cell in tables.row_cells(tables.ROWS[0], build) if cell.ours]
+        assert not any(table.controls[name].disabled for name in MAIN[key] if name in table.controls)
         assert table.cells == expected and f"{sum(cell.verdict == 'exact' for cell in expected)} are exact" in html
     table.controls["mu0" if key == "cui2014" else "delta0"].value = 0.01
     assert table.rows.finish() != html and table.cells != expected

@@ -1,6 +1,6 @@
 """The notebooks' widgets. docs/notebooks.md shows them at work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import Any
 
 from ntrlib.core.validate import known
@@ -30,13 +30,18 @@ def explore(
     A mistake in the problem is shown as one line in the widget.
     """
     known("paper", key, STORIES)
+    if x0 is None and (callable(problem) or isinstance(n, Sized)):  # explore(key, f, x0) is a natural way to write it
+        n, x0 = None, n
     if callable(problem):
-        start = n if x0 is None else x0  # explore(key, f, x0) is the natural way to write it
-        return Explorer(key, Problem(getattr(problem, "__name__", "your function"), problem, start, jac), None)
+        return Explorer(key, Problem(getattr(problem, "__name__", "your function"), problem, x0, jac), None)
+    if not isinstance(problem, Problem | str | None):
+        raise ValueError(f"the problem must be a name, a Problem or a function, not {problem!r:.60}")
     if jac is not None:
         raise ValueError("jac goes with a function; a Problem brings its own")
     if problem is None and x0 is None and n in (None, 2):
         x0 = STORIES[key].start
+    if n is None and isinstance(x0, Sized):
+        n = len(x0)
     return Explorer(key, "rosenbrock" if problem is None else problem, n, x0)
 
 

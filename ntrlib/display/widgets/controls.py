@@ -42,7 +42,7 @@ CONTROLS: dict[str, dict[str, tuple[str, Any]]] = {
 # The parameters that are always in view. The first sets how far the reference may lie above f.
 MAIN = {
     "ye2018": ("eta", "mu", "delta0"),
-    "mo2006": ("mu", "omega", "delta0"),
+    "mo2006": ("omega", "mu", "delta0"),
     "cui2014": ("m", "mu0", "conic"),
     "amini2014": ("eta0", "memory", "rho"),
     "simple-conic": ("eta", "delta0", "conic"),

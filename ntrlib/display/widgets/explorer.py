@@ -52,26 +52,23 @@ def _usual_size(name: Any, n: int) -> int:
 class Explorer(Panel):
     """A paper's method beside its monotone twin. `start` is the box that holds x0; empty, the problem's own."""
 
-    def __init__(self, key: str, problem: Any, n: int | None, x0: Any = None) -> None:
+    def __init__(self, key: str, problem: Problem | str, n: int | None, x0: Any = None) -> None:
         self.key, self.stage = key, Stage()
         self._land: tuple[Any, Land | None] = None, None
         self._follow = lru_cache(8)(self._track)  # most parameters leave the twin's run as it was
-        controls, own = paper_controls(key), not (isinstance(problem, str) and problem in problems.NAMES)
-        if not isinstance(problem, Problem | str):
-            raise ValueError(f"the problem must be a name, a Problem or a function, not {problem!r:.60}")
+        controls, own = paper_controls(key), problem not in problems.NAMES
         choices = [(getattr(problem, "name", str(problem)), problem)] * own + [(p, p) for p in sorted(problems.NAMES)]
         menu = control("problem", choices, problem)
-        if isinstance(problem, Problem):
-            n = 2
         size = w.IntText(_usual_size(problem, 2) if n is None else n, description="size n", style=SNUG)
         self.start = w.Text(_written(x0), description="start", placeholder="the usual", style=SNUG)
         self.start.continuous_update, self._claims = False, w.HTML()
-        size.disabled = isinstance(problem, Problem)
+        size.layout.display = "none" if isinstance(problem, Problem) else None
 
         def fit(change: Any) -> None:
-            self._settling = True
-            size.disabled, self.start.value = isinstance(menu.value, Problem), ""
-            if change.owner is menu and not size.disabled:
+            """Another problem or size has its own start. One redraw follows, not one for each of these changes."""
+            self._settling, self.start.value = True, ""
+            size.layout.display = "none" if isinstance(menu.value, Problem) else None
+            if change.owner is menu and isinstance(menu.value, str):
                 size.value = _usual_size(menu.value, size.value)
             self._settling = False
 
@@ -122,6 +119,9 @@ class Explorer(Panel):
     def redraw(self, change: object = None) -> None:
         if self._settling:
             return
+        if change is None:  # asked for by a program, whose function may have changed
+            self._follow.cache_clear()
+            self._land = None, None
         parameters = self._values()
         where = parameters.pop("problem"), parameters.pop("n"), self.start.value
         with self.stage.hold_sync():

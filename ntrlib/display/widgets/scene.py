@@ -1,6 +1,5 @@
 """A paper's run beside its monotone twin, as the plain data that explorer.js draws."""
 
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -86,7 +85,7 @@ class Track(NamedTuple):
 
 
 def solve(method: Method, problem: Problem, trace: bool | str = "model") -> Run:
-    with warnings.catch_warnings(action="ignore"):  # the reader's function may overflow at a far trial point
+    with np.errstate(all="ignore"):  # the reader's function may overflow at a far trial point
         return run(method, problem, maxiter=MAX_STEPS, trace=trace)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import ipywidgets as w
 
 from ntrlib.core.validate import known
-from ntrlib.display.widgets.controls import CONTROLS, MAIN, control, fold, paper_controls, setting, strip
+from ntrlib.display.widgets.controls import CONTROLS, MAIN, control, defaults, fold, paper_controls, setting, strip
 from ntrlib.display.widgets.panel import OFFLINE
 from ntrlib.display.widgets.rows import Rows, page
 from ntrlib.reproductions.kit.cells import Cell
@@ -40,12 +40,14 @@ class LiveTable(w.VBox):
     def _adopt(self, change: object = None) -> None:
         """Set the sliders to the reading's own values."""
         parameters = inspect.signature(self._tables.READINGS[self.controls["reading"].value]).parameters
+        own = {name: parameter.default for name, parameter in parameters.items()}
+        if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+            own = defaults(self.key) | own
         for name, slider in self._sliders.items():
             if change:
                 slider.unobserve(self.redraw, "value")
-            slider.disabled, slider.continuous_update = name not in parameters, False
-            if name in parameters:
-                slider.value = parameters[name].default
+            slider.disabled, slider.continuous_update = name not in own, False
+            slider.value = own.get(name, slider.value)
             slider.observe(self.redraw, "value")
         self.redraw(change)
 
