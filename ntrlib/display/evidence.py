@@ -29,7 +29,12 @@ def examiner(key: str) -> Callable[..., Table]:
         claim = replace(lemma.claim, inequalities=inequalities)
         found, missed = paper.verdict(lemma._replace(claim=claim)), check(claim, [lemma.control()])
         caught = "caught" if missed.violations else "NOT CAUGHT"
-        return [name, reports.worded(found), found.detail, f"{getattr(lemma.control, 'fault', 'a control')}: {caught}"]
+        return [
+            name,
+            reports.worded(key, found),
+            found.detail,
+            f"{getattr(lemma.control, 'fault', 'a control')}: {caught}",
+        ]
 
     def examine(checks: Mapping[str, Callable[[Run], Iterable[Inequality]]]) -> Table:
         return Table(

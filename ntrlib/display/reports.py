@@ -51,8 +51,9 @@ def _tallies(report: Report) -> dict[str, list[str]]:
         kinds = ["fragile" if cell.fragile and cell.verdict != "not comparable" else cell.verdict for cell in cells]
         return str(kinds.count(kind))
 
-    groups = {key: [cell for cell in report.cells if cell.method == key] for key in PAPERS[report.key].readings}
-    groups = groups or {label(report.key): report.cells}
+    fitted = [cell for cell in report.cells if cell.method.endswith("-tables")]
+    groups = {label(report.key): [cell for cell in report.cells if cell not in fitted]}
+    groups |= {f"{report.key}-tables": fitted} if fitted else {}
     return {name: [tally(cells, v) if cells else "–" for v in KINDS] for name, cells in groups.items()}
 
 
@@ -69,8 +70,11 @@ def scoreboard(reports: Iterable[Report]) -> Table:
     return Table(["paper", *figures, "claims that hold", "that fail", "undecided", "slips in print"], rows)
 
 
-def worded(verdict: Verdict) -> str:
-    """The verdict, marked if finite runs can only suggest it."""
+def worded(key: str, verdict: Verdict) -> str:
+    """The verdict, marked if finite runs can only suggest it, and with the gap that it hangs on."""
+    gap = PAPERS[key].about["gaps"].get(verdict.name)
+    if verdict.verdict == "inconclusive" and gap:
+        return f"inconclusive: {gap}"
     return verdict.verdict + " (evidence)" * (verdict.kind == "evidence" and verdict.verdict == "holds")
 
 
@@ -93,13 +97,13 @@ def verdict_box(report: Report) -> Html:
     body = f"<p><b>Verdict on {escape(label(report.key))}</b></p>\n"
     body += _bullets("Table cells", tables if report.cells else ["There is no published table to compare with."])
     for heading, kind in HOLDING.items():
-        names = [typeset(f"{v.name} [{places[v.name]}]") for v in claimed if (v.verdict, v.kind) == ("holds", kind)]
+        names = [typeset(f"{v.name} ({places[v.name]})") for v in claimed if (v.verdict, v.kind) == ("holds", kind)]
         body += f"<p><b>{heading}:</b> {'; '.join(names)}.</p>\n" if names else ""
     for heading, verdicts in (("Fails as printed", ["fails"]), ("Inconclusive", ["inconclusive", "not exercised"])):
         found = (v for v in claimed if v.verdict in verdicts)
         body += _bullets(
             heading,
-            (f"<b>{typeset(v.name)}</b> [{places[v.name]}]. {typeset(explained(report.key, v))}" for v in found),
+            (f"<b>{typeset(v.name)}</b> ({places[v.name]}). {typeset(explained(report.key, v))}" for v in found),
         )
     apart = (
         f"<b>{escape(heading)}.</b> "
@@ -114,11 +118,8 @@ def verdict_box(report: Report) -> Html:
 
 
 def _claims(key: str, verdicts: Iterable[Verdict], names: Sequence[str]) -> Table:
-    by_name, gaps = {verdict.name: verdict for verdict in verdicts}, PAPERS[key].about["gaps"]
-    rows = []
-    for v in (by_name[name] for name in names or by_name):
-        gap = f": {gaps[v.name]}" if v.verdict == "inconclusive" and v.name in gaps else ""
-        rows.append([v.name, v.statement, worded(v) + gap, v.detail])
+    by_name = {verdict.name: verdict for verdict in verdicts}
+    rows = [[v.name, v.statement, worded(key, v), v.detail] for v in (by_name[name] for name in names or by_name)]
     return Table(["claim", "what is checked", "verdict", "measured"], rows, formulas=True)
 
 

@@ -29,8 +29,9 @@ def read_csv(key: str, name: str) -> list[dict[str, str]]:
 
 
 def recorded_cells(key: str) -> dict[tuple[str, ...], dict[str, str]]:
-    """The recorded rows, by `Cell.key`."""
-    return {tuple(row.values())[:5]: row for row in read_csv(key, "recorded-cells.csv")}
+    """The recorded rows, by `Cell.key`. A paper without tables has none."""
+    rows = read_csv(key, "recorded-cells.csv") if (DATA / "papers" / key / "recorded-cells.csv").exists() else []
+    return {tuple(row.values())[:5]: row for row in rows}
 
 
 def loose(value: float, spec: str = ".0f") -> str:
@@ -198,10 +199,8 @@ class Report(NamedTuple):
 @cache
 def table_cells(paper: Paper) -> list[Cell]:
     """The regenerated cells. The fragile marks are the recorded ones, so all processors show the same."""
-    cells = list(paper.cells(unshaken))
-    rows = recorded_cells(paper.key) if cells else {}
-    fragile = {place for place, row in rows.items() if row["fragile"] == "yes"}
-    return [cell._replace(fragile=cell.key in fragile) for cell in cells]
+    fragile = {place for place, row in recorded_cells(paper.key).items() if row["fragile"] == "yes"}
+    return [cell._replace(fragile=cell.key in fragile) for cell in paper.cells(unshaken)]
 
 
 @cache

@@ -30,8 +30,7 @@ def departures(report: Report) -> Iterator[str]:
             where = f" on {now.counterexample}" if now and now.counterexample else ""
             yield f"{key}, {name}: recorded {recorded.get(name)}, now {now.verdict if now else None}{where}"
 
-    has_cells = (DATA / "papers" / key / "recorded-cells.csv").exists()
-    rows = recorded_cells(key) if has_cells else {}
+    rows = recorded_cells(key)
     cells = {cell.key: cell for cell in report.cells}
     for place in rows | cells:
         row, cell = rows.get(place), cells.get(place)
@@ -60,9 +59,11 @@ def record_cells(paper: Paper, count: int = SHAKES) -> None:
     spans = {cell: {cell.ours, *(other.ours for other in others)} for cell, *others in versions}
     # Once one count of a run moves, the run has taken another path, and none of its figures is safe.
     unsteady = {cell[:4] for cell, seen in spans.items() if len(seen) > 1 and cell.ours.isdigit()}
+    # A figure may also have been seen to move on another processor. Its mark stays until the figure changes.
+    marked = {(place, row["ours"]) for place, row in recorded_cells(paper.key).items() if row["fragile"] == "yes"}
     for cell, seen in spans.items():
         span = [min(seen, key=int), max(seen, key=int)] if all(map(str.isdigit, seen)) else ["", ""]
-        fragile = len(seen) > 1 or (cell.ours and cell[:4] in unsteady)
+        fragile = len(seen) > 1 or (cell.ours and cell[:4] in unsteady) or (cell.key, cell.ours) in marked
         rows.append([*cell[:8], "yes" if fragile else "no", *span])
     if rows:
         _write(paper, "cells", Table([*Cell._fields[:8], "fragile", "low", "high"], rows))

@@ -90,7 +90,8 @@ def reference_settles(run: Run) -> Iterator[Inequality]:
 
 
 def theorem_7(run: Run) -> Iterator[Inequality]:
-    yield Inequality(run.trace.gnorm_next.min(), 1e-4, premise=bounded(run))
+    a1_to_a3 = bounded(run) and run.trace.radius.max() < 1e8
+    yield Inequality(run.trace.gnorm_next.min(), 1e-4, premise=a1_to_a3)
 
 
 _inflated, _tilted = controls.inflated(METHOD), controls.tilted(METHOD)
