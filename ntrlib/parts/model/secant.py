@@ -3,6 +3,8 @@
 from abc import abstractmethod
 from typing import Protocol
 
+import numpy as np
+
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.parts.protocols import LocalModel, Trial
@@ -10,6 +12,12 @@ from ntrlib.parts.values import resolved
 
 RELAXATION = 4.0  # B is divided by this after a step that shows no curvature, so that the steps can grow
 MAX_CORRECTION = 3.0  # the factor by which function values may change a secant curvature
+SMALLEST_SIZE = 0.1  # a smaller start is more often a random draw than a statement of scale
+
+
+def sizes(x: Array) -> Array:
+    """The size that a start suggests for each variable. A zero suggests nothing, and counts as 1."""
+    return np.where(x == 0, 1.0, np.maximum(np.abs(x), SMALLEST_SIZE))
 
 
 def length_scale(point: Point) -> float:
@@ -22,10 +30,10 @@ def first_curvature(point: Point) -> float:
     return point.gnorm / length_scale(point) or 1.0
 
 
-def _cubic_correction(old: Point, new: Point, s: Array, sy: float) -> float:
+def _cubic_correction(old: Point, new: Point, s: Array, sy: float, noise: float) -> float:
     """The curvature at x⁺ of the cubic through f and g's at both ends of s, over the mean curvature s'y."""
     excess = 6 * (old.f - new.f) + 3 * sy + 6 * (old.g @ s)
-    if not (sy > 0 and resolved(excess, old.f)):
+    if not (sy > 0 and resolved(excess, old.f) and abs(excess) > 100 * noise):
         return 1.0
     return min(max(1 + excess / sy, 1 / MAX_CORRECTION), MAX_CORRECTION)
 
@@ -50,12 +58,15 @@ class SecantModel(LocalModel):
             self._newton = self.solve(-self.point.g)
         return self._newton
 
+    def revise(self, point: Point) -> None:
+        self.point, self._newton = point, None
+
     def update(self, trial: Trial) -> None:
         if trial.moved:
             old, new = self.point, trial.point
             s, y = new.x - old.x, new.g - old.g
             if self.use_values:
-                y *= _cubic_correction(old, new, s, s @ y)
+                y *= _cubic_correction(old, new, s, s @ y, trial.noise)
             self.move(new, s, y)
 
     def move(self, point: Point, s: Array, y: Array) -> None:

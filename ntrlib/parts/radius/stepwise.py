@@ -82,12 +82,12 @@ class Interpolated:
     def radii(self, model: LocalModel) -> Rule:
         trial = yield length_scale(model.point)
         while True:
-            trial = yield self._after(trial)
+            trial = yield self._after(trial, trial.radius)
 
-    def _after(self, trial: Trial) -> float:
+    def _after(self, trial: Trial, radius: float) -> float:
         drop = trial.origin.f - trial.f
         if not trial.accepted:
             return retreat(trial.origin.g @ trial.step, drop) * trial.length
-        if drop > self.high * trial.predicted or not resolved(trial.predicted, trial.f):
-            return max(trial.radius, self.grow * trial.length)
-        return trial.radius if drop >= self.low * trial.predicted else 0.5 * trial.length
+        if drop > self.high * trial.predicted or trial.predicted <= trial.noise or not resolved(trial.predicted, trial.f):
+            return max(radius, self.grow * trial.length)
+        return radius if drop >= self.low * trial.predicted else 0.5 * trial.length

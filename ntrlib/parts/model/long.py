@@ -1,0 +1,137 @@
+"""Limited-memory BFGS with a long memory, a learnt diagonal and conjugate pairs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.blas import daxpy, ddot
+
+from ntrlib.core.arrays import EPS, Array, norm
+from ntrlib.core.objective import Objective, Point
+from ntrlib.core.validate import whole
+from ntrlib.parts.model.secant import RELAXATION, SecantModel, sizes
+
+MAX_CONJUGATIONS = 10  # more gain nothing that the benchmarks can measure
+ASYMMETRY = 1e-2  # the squared share of s'y by which s'yⱼ and sⱼ'y may differ; on a quadratic they are equal
+REMAINDER = 1e-4  # the share of s'y that must be left, or the pair would be mostly error
+
+
+def affordable(n: int) -> int:
+    """Enough pairs to span a small space several times, and fewer as a pass over them grows dear."""
+    return min(4 * n + 10, 200, max(8, 400_000 // n))
+
+
+@dataclass(frozen=True)
+class LongMemory:
+    """The BFGS updates of the last `memory` pairs, applied to a diagonal B0 that is chosen anew at each step.
+
+    By default the memory depends on n. B0 starts at 1 / max(1, |x0|)². With `diagonal` it then takes the diagonal of
+    its own BFGS update, after Gilbert and Lemaréchal. It is always scaled so that s'B0 s = y'B0⁻¹y.
+
+    With `conjugate`, a pair is first made conjugate to those before it, for as far back as f looks quadratic. Its
+    update then keeps their secant equations, so a quadratic is learnt in n steps with no line search.
+
+    A pair with s'y ≤ 0 is dropped, and B is relaxed. `use_values` is as for `BFGS`.
+    """
+
+    memory: int | None = None
+    diagonal: bool = True
+    conjugate: bool = True
+    use_values: bool = True
+    offers = frozenset({"definite", "quadratic"})
+
+    def __post_init__(self) -> None:
+        if self.memory is not None:
+            whole("memory", self.memory, 1)
+
+    def start(self, point: Point, objective: Objective) -> SecantModel:
+        return _LongMemory(point, self)
+
+
+class _LongMemory(SecantModel):
+    """The pairs are the rows of S and Y, reused in a ring. W inverts the matrix of sᵢ'yⱼ for i no newer than j."""
+
+    def __init__(self, point: Point, part: LongMemory) -> None:
+        super().__init__(point, part.use_values)
+        n = point.x.size
+        m = int(part.memory or affordable(n))
+        self.part, self.count, self.chain = part, 0, 0  # the last `chain` pairs are conjugate to each other
+        self.S, self.Y, self.sy, self.W = np.zeros((m, n)), np.zeros((m, n)), np.zeros(m), np.zeros((m, m))
+        self.U: Array | None = None  # B = B0 + Σ yy' / s'y - U'U, unrolled on demand
+        size = sizes(point.x)
+        self.B0 = np.maximum(size, 1) ** -2
+        self.B0 *= norm(point.g / self.B0 / size) or 1.0  # the first step has a relative length of 1
+
+    def solve(self, v: Array) -> Array:
+        """The two-loop recursion, with each loop as a product of matrices."""
+        k = self.count
+        S, Y, W = self.S[:k], self.Y[:k], self.W[:k, :k]
+        a = W @ (S @ v)
+        r = v - a @ Y
+        r /= self.B0
+        r += ((self.sy[:k] * a - Y @ r) @ W) @ S
+        return r
+
+    def dot(self, v: Array) -> Array:
+        order = np.arange(self.count)[-len(self.S) :] % len(self.S)
+        Z = self.Y[order] / np.sqrt(self.sy[order, None])
+        if self.U is None:
+            self.U = U = np.zeros_like(Z)
+            for j, s in enumerate(self.S[order]):
+                Bs = self.B0 * s + Z[:j] @ s @ Z[:j] - U[:j] @ s @ U[:j]
+                if (sBs := s @ Bs) > 0:
+                    U[j] = Bs / math.sqrt(sBs)
+        return self.B0 * v + Z @ v @ Z - self.U @ v @ self.U
+
+    def absorb(self, s: Array, y: Array) -> None:
+        self.U, sy = None, ddot(s, y)
+        if sy > EPS * norm(s) * norm(y) and self._rescale(s, y, sy):
+            self._store(s, y, self._conjugate(s, y, sy) if self.part.conjugate else sy)
+        elif norm(self.newton()) < 1e100:
+            self._newton = None
+            for curvature in (self.B0, self.Y, self.sy):
+                curvature /= RELAXATION
+            self.W *= RELAXATION
+
+    def _rescale(self, s: Array, y: Array, sy: float) -> bool:
+        """Choose B0 for this pair, unless that overflows."""
+        B0 = self.B0
+        if self.part.diagonal:
+            # Scaled to y'B0⁻¹y = s'y, then B0 (1 - B0 s² / s'B0 s) + y² / s'y; in place, as n may be large.
+            gain = y / sy
+            gain *= y
+            B0 = s * self.B0
+            B0 *= s
+            B0 /= -B0.sum()
+            B0 += 1 + 1e-8  # one pair never cancels an entry to nothing
+            B0 *= self.B0
+            B0 *= (gain / self.B0).sum()
+            B0 += gain
+        factor = np.sqrt(y @ (y / B0)) / np.sqrt(s @ (s * B0))
+        if not 0 < factor < math.inf:
+            return False
+        B0 *= factor
+        self.B0 = B0
+        return True
+
+    def _conjugate(self, s: Array, y: Array, sy: float) -> float:
+        """Take multiples of the latest pairs from s and y, in place, and return what is left of s'y."""
+        left, asymmetry, depth, self.chain = sy, 0.0, min(self.chain, s.size - 1, MAX_CONJUGATIONS), 1
+        for back in range(1, min(depth, len(self.S) - 1) + 1):
+            j = (self.count - back) % len(self.S)
+            a, b = ddot(s, self.Y[j]) / self.sy[j], ddot(self.S[j], y) / self.sy[j]
+            asymmetry += (a - b) ** 2 * self.sy[j]
+            if not (asymmetry < ASYMMETRY * sy and (rest := left - a * b * self.sy[j]) > REMAINDER * sy):
+                break
+            daxpy(self.S[j], s, a=-a)
+            daxpy(self.Y[j], y, a=-b)
+            left, self.chain = rest, back + 1
+        return left
+
+    def _store(self, s: Array, y: Array, sy: float) -> None:
+        j, k = self.count % len(self.S), self.count + 1
+        W = self.W[:k, :k]
+        self.S[j], self.Y[j], self.sy[j], self.count = s, y, sy, k
+        W[j] = W[:, j] = 0  # forgetting the oldest pair leaves the rest of a triangular inverse as it is
+        W[:, j] = W @ (self.S[:k] @ y) / -sy
+        W[j, j] = 1 / sy
