@@ -3,14 +3,12 @@
 import tracemalloc
 import warnings
 from time import perf_counter
-from timeit import repeat
 
 import numpy as np
 from scipy.optimize import minimize
 
 from ntrlib import METHODS, problems
 from ntrlib.core.table import Table
-from ntrlib.display import widgets
 
 # method, n, peer, iterations, repeats, target
 CASES = (
@@ -89,10 +87,6 @@ def main() -> None:
         rows.append([name, change, implied, f"{after / before:.1f}", f"{high / low:.1f}"])
     header = ["method", "n × iterations", "implied growth in time", "time", "memory"]
     print(Table(header, rows, "Scaling").render("markdown"), end="\n\n")
-
-    panels = {key: widgets.explore(key) for key in widgets.CONTROLS} | {"comparison lab": widgets.compose()}
-    rows = [[name, f"{np.median(repeat(panel.redraw, number=1)):.2f}"] for name, panel in panels.items()]
-    print(Table(["widget", "seconds"], rows, "Redraw at the defaults").render("markdown"), end="\n\n")
 
 
 if __name__ == "__main__":

@@ -9,11 +9,14 @@ from scipy.linalg.blas import daxpy, ddot
 from ntrlib.core.arrays import EPS, Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.validate import whole
-from ntrlib.parts.model.secant import RELAXATION, SecantModel, sizes
+from ntrlib.parts.model.secant import RELAXATION, SecantModel
+from ntrlib.parts.protocols import Trial
+from ntrlib.parts.sizes import SMALLEST, credence, sizes
 
 MAX_CONJUGATIONS = 10  # more gain nothing that the benchmarks can measure
 ASYMMETRY = 1e-2  # the squared share of s'y by which s'yⱼ and sⱼ'y may differ; on a quadratic they are equal
 REMAINDER = 1e-4  # the share of s'y that must be left, or the pair would be mostly error
+SHORT = 1e-4  # over a step this short beside x, a cubic term in f is the error in f or in the gradient
 
 
 def affordable(n: int) -> int:
@@ -25,8 +28,9 @@ def affordable(n: int) -> int:
 class LongMemory:
     """The BFGS updates of the last `memory` pairs, applied to a diagonal B0 that is chosen anew at each step.
 
-    By default the memory depends on n. B0 starts at 1 / max(1, |x0|)². With `diagonal` it then takes the diagonal of
-    its own BFGS update, after Gilbert and Lemaréchal. It is always scaled so that s'B0 s = y'B0⁻¹y.
+    By default the memory depends on n. B0 starts as a multiple of 1 / max(1, |x0|)², which fades to I as n grows.
+    With `diagonal` it then takes the diagonal of its own BFGS update, after Gilbert and Lemaréchal. It is always
+    scaled so that s'B0 s = y'B0⁻¹y.
 
     With `conjugate`, a pair is first made conjugate to those before it, for as far back as f looks quadratic. Its
     update then keeps their secant equations, so a quadratic is learnt in n steps with no line search.
@@ -59,7 +63,7 @@ class _LongMemory(SecantModel):
         self.S, self.Y, self.sy, self.W = np.zeros((m, n)), np.zeros((m, n)), np.zeros(m), np.zeros((m, m))
         self.U: Array | None = None  # B = B0 + Σ yy' / s'y - U'U, unrolled on demand
         size = sizes(point.x)
-        self.B0 = np.maximum(size, 1) ** -2
+        self.B0 = np.maximum(size, 1) ** (-2 * credence(n))
         self.B0 *= norm(point.g / self.B0 / size) or 1.0  # the first step has a relative length of 1
 
     def solve(self, v: Array) -> Array:
@@ -82,6 +86,12 @@ class _LongMemory(SecantModel):
                 if (sBs := s @ Bs) > 0:
                     U[j] = Bs / math.sqrt(sBs)
         return self.B0 * v + Z @ v @ Z - self.U @ v @ self.U
+
+    def believes_values(self, trial: Trial) -> bool:
+        x = self.point.x
+        if not self.use_values or trial.length > SHORT * (norm(x) + SMALLEST * math.sqrt(x.size)):
+            return self.use_values
+        return bool((np.abs(trial.step) > SHORT * np.maximum(np.abs(x), SMALLEST)).any())
 
     def absorb(self, s: Array, y: Array) -> None:
         self.U, sy = None, ddot(s, y)

@@ -3,8 +3,6 @@
 from abc import abstractmethod
 from typing import Protocol
 
-import numpy as np
-
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.parts.protocols import LocalModel, Trial
@@ -12,12 +10,6 @@ from ntrlib.parts.values import resolved
 
 RELAXATION = 4.0  # B is divided by this after a step that shows no curvature, so that the steps can grow
 MAX_CORRECTION = 3.0  # the factor by which function values may change a secant curvature
-SMALLEST_SIZE = 0.1  # a smaller start is more often a random draw than a statement of scale
-
-
-def sizes(x: Array) -> Array:
-    """The size that a start suggests for each variable. A zero suggests nothing, and counts as 1."""
-    return np.where(x == 0, 1.0, np.maximum(np.abs(x), SMALLEST_SIZE))
 
 
 def length_scale(point: Point) -> float:
@@ -61,11 +53,14 @@ class SecantModel(LocalModel):
     def revise(self, point: Point) -> None:
         self.point, self._newton = point, None
 
+    def believes_values(self, trial: Trial) -> bool:
+        return self.use_values
+
     def update(self, trial: Trial) -> None:
         if trial.moved:
             old, new = self.point, trial.point
             s, y = new.x - old.x, new.g - old.g
-            if self.use_values:
+            if self.believes_values(trial):
                 y *= _cubic_correction(old, new, s, s @ y, trial.noise)
             self.move(new, s, y)
 

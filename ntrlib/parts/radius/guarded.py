@@ -7,9 +7,9 @@ import numpy as np
 
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.validate import within
-from ntrlib.parts.model.secant import SMALLEST_SIZE, sizes
 from ntrlib.parts.protocols import LocalModel, Rule
 from ntrlib.parts.radius.stepwise import Interpolated
+from ntrlib.parts.sizes import SMALLEST, credence, sizes
 
 
 def _reach(d: Array, size: Array) -> float:
@@ -24,7 +24,8 @@ class Guarded(Interpolated):
 
     A radius that suits an amplitude of 1,000 would throw a rate of 0.1 on to a plateau, where the gradient vanishes
     too. A variable's size is the larger of |x| and its size at the start. The first radius allows `first` times the
-    size: below 1, so that the first trial never has a width or a rate at zero.
+    size: below 1, so that the first trial never has a width or a rate at zero. `later` is widened in proportion to n
+    beyond six variables, since among many some are always passing through zero.
     """
 
     first: float = 0.8
@@ -38,10 +39,11 @@ class Guarded(Interpolated):
     def radii(self, model: LocalModel) -> Rule:
         least, d = sizes(model.point.x), model.newton()
         radius = self.first * min(_reach(model.point.g if d is None else d, least), norm(least))
+        later = self.later / credence(least.size)
         trial = yield radius
         while True:
             radius, d = self._after(trial, radius), model.newton()
-            if d is None or min(radius, norm(d)) <= self.later * SMALLEST_SIZE:
+            if d is None or min(radius, norm(d)) <= later * SMALLEST:
                 trial = yield radius
             else:
-                trial = yield min(radius, self.later * _reach(d, np.maximum(least, np.abs(model.point.x))))
+                trial = yield min(radius, later * _reach(d, np.maximum(least, np.abs(model.point.x))))
