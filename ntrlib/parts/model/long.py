@@ -1,6 +1,7 @@
 """Limited-memory BFGS with a long memory, a learnt diagonal and conjugate pairs."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,11 +18,18 @@ MAX_CONJUGATIONS = 10  # more gain nothing that the benchmarks can measure
 ASYMMETRY = 1e-2  # the squared share of s'y by which s'yⱼ and sⱼ'y may differ; on a quadratic they are equal
 REMAINDER = 1e-4  # the share of s'y that must be left, or the pair would be mostly error
 SHORT = 1e-4  # over a step this short beside x, a cubic term in f is the error in f or in the gradient
+BLOCK = 2**13
+
+
+def _blocks(*vectors: Array) -> Iterable[Iterable[Array]]:
+    """Pieces that stay in the cache while a formula passes over them several times."""
+    n = vectors[0].size
+    return [vectors] if n <= BLOCK else ([v[i : i + BLOCK] for v in vectors] for i in range(0, n, BLOCK))
 
 
 def affordable(n: int) -> int:
     """Enough pairs to span a small space several times, and fewer as a pass over them grows dear."""
-    return min(4 * n + 10, 200, max(8, 400_000 // n))
+    return min(4 * n + 10, 200, max(5, 400_000 // n))
 
 
 @dataclass(frozen=True)
@@ -58,7 +66,8 @@ class _LongMemory(SecantModel):
     def __init__(self, point: Point, part: LongMemory) -> None:
         super().__init__(point, part.use_values)
         n = point.x.size
-        m = int(part.memory or affordable(n))
+        self.memory = int(part.memory or affordable(n))
+        m = min(self.memory, 16)  # room for more is made when it is needed
         self.part, self.count, self.chain = part, 0, 0  # the last `chain` pairs are conjugate to each other
         self.S, self.Y, self.sy, self.W = np.zeros((m, n)), np.zeros((m, n)), np.zeros(m), np.zeros((m, m))
         self.U: Array | None = None  # B = B0 + Σ yy' / s'y - U'U, unrolled on demand
@@ -103,31 +112,30 @@ class _LongMemory(SecantModel):
                 curvature /= RELAXATION
             self.W *= RELAXATION
 
+    def _forms(self, s: Array, y: Array) -> tuple[float, float]:
+        """s'B0 s and y'B0⁻¹y."""
+        sBs = yHy = 0.0
+        for B0, u, v in _blocks(self.B0, s, y):
+            sBs, yHy = sBs + ddot(u, u * B0), yHy + ddot(v, v / B0)
+        return sBs, yHy
+
     def _rescale(self, s: Array, y: Array, sy: float) -> bool:
-        """Choose B0 for this pair, unless that overflows."""
-        B0 = self.B0
-        if self.part.diagonal:
-            # Scaled to y'B0⁻¹y = s'y, then B0 (1 - B0 s² / s'B0 s) + y² / s'y; in place, as n may be large.
-            gain = y / sy
-            gain *= y
-            B0 = s * self.B0
-            B0 *= s
-            B0 /= -B0.sum()
-            B0 += 1 + 1e-8  # one pair never cancels an entry to nothing
-            B0 *= self.B0
-            B0 *= (gain / self.B0).sum()
-            B0 += gain
-        factor = np.sqrt(y @ (y / B0)) / np.sqrt(s @ (s * B0))
-        if not 0 < factor < math.inf:
+        """Choose B0 for this pair, unless that would overflow."""
+        sBs, yHy = self._forms(s, y)
+        if not (0 < sBs < math.inf and 0 < yHy / sy < math.inf):
             return False
-        B0 *= factor
-        self.B0 = B0
+        if self.part.diagonal:
+            for B0, u, v in _blocks(self.B0, s, y):
+                B0 *= yHy / sy * (1 + 1e-8 - B0 * u * u / sBs)  # one pair never cancels an entry to nothing
+                B0 += v / sy * v
+            sBs, yHy = self._forms(s, y)
+        self.B0 *= np.sqrt(yHy) / np.sqrt(sBs)
         return True
 
     def _conjugate(self, s: Array, y: Array, sy: float) -> float:
         """Take multiples of the latest pairs from s and y, in place, and return what is left of s'y."""
         left, asymmetry, depth, self.chain = sy, 0.0, min(self.chain, s.size - 1, MAX_CONJUGATIONS), 1
-        for back in range(1, min(depth, len(self.S) - 1) + 1):
+        for back in range(1, min(depth, self.memory - 1) + 1):
             j = (self.count - back) % len(self.S)
             a, b = ddot(s, self.Y[j]) / self.sy[j], ddot(self.S[j], y) / self.sy[j]
             asymmetry += (a - b) ** 2 * self.sy[j]
@@ -139,6 +147,10 @@ class _LongMemory(SecantModel):
         return left
 
     def _store(self, s: Array, y: Array, sy: float) -> None:
+        if self.count == len(self.S) < self.memory:
+            more = (0, min(self.count, self.memory - self.count))
+            self.S, self.Y = np.pad(self.S, (more, (0, 0))), np.pad(self.Y, (more, (0, 0)))
+            self.sy, self.W = np.pad(self.sy, more), np.pad(self.W, more)
         j, k = self.count % len(self.S), self.count + 1
         W = self.W[:k, :k]
         self.S[j], self.Y[j], self.sy[j], self.count = s, y, sy, k
