@@ -289,7 +289,7 @@ function render({ model, el }) {
     model.set("clicked", [...x, Date.now()]);
     model.save_changes();
   });
-  const update = () => show(model.get("scene"), model.get("land"), model.get("error"));
+  const update = () => show(JSON.parse(model.get("scene")), model.get("land"), model.get("error"));
   model.on("change:scene", update);
   model.on("change:error", update);
   update();

@@ -1,5 +1,6 @@
 """The explorer: the kernel solves, and the browser steps through the two runs."""
 
+import json
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -23,7 +24,8 @@ from ntrlib.reproductions import find
 
 class Stage(anywidget.AnyWidget):
     _esm, _css = asset("explorer.js"), asset("widgets.css")
-    scene = traitlets.Dict().tag(sync=True)
+    # As one string, or ipywidgets would search each of its numbers for binary data, at both ends.
+    scene = traitlets.Dict().tag(sync=True, to_json=lambda scene, _: json.dumps(scene, allow_nan=False))
     land = traitlets.Dict().tag(sync=True)  # apart from the scene, since it seldom changes
     error = traitlets.Unicode().tag(sync=True)
     clicked = traitlets.List(traitlets.Float()).tag(sync=True)  # x₁, x₂ and the time, so that a second click counts
