@@ -5,9 +5,11 @@ from ntrlib.parts.model.conic import Conic
 from ntrlib.parts.model.dense import BFGS, SR1
 from ntrlib.parts.model.hessian import ExactHessian, HessianProducts
 from ntrlib.parts.model.limited import LimitedMemory, Scalar
+from ntrlib.parts.model.long import LongMemory
 from ntrlib.parts.protocols import LocalModel, Model, Radius, Recovery, Reference, Step, Trial
 from ntrlib.parts.radius.adaptive import Cui, ScalarRadius, ShiGuo, Zhang
 from ntrlib.parts.radius.capped import Capped
+from ntrlib.parts.radius.guarded import Guarded
 from ntrlib.parts.radius.stepwise import Classical, Interpolated, StepScaled
 from ntrlib.parts.recovery import Backtrack, FixedStep, Shrink, WolfeSearch
 from ntrlib.parts.reference import Blend, DaiZhang, GuMo, Monotone, Toint, WeightedMean, WindowMax, ZhangHager
@@ -16,9 +18,9 @@ from ntrlib.parts.step.paths import Cauchy, Dogleg, ScaledNewton, Steihaug
 
 __all__ = [  # noqa: RUF022 (one line for each kind)
     "Reference", "Monotone", "WindowMax", "ZhangHager", "GuMo", "WeightedMean", "DaiZhang", "Blend", "Toint",
-    "Model", "BFGS", "SR1", "LimitedMemory", "Scalar", "Conic", "ExactHessian", "HessianProducts",
+    "Model", "BFGS", "SR1", "LimitedMemory", "LongMemory", "Scalar", "Conic", "ExactHessian", "HessianProducts",
     "Step", "ScaledNewton", "Cauchy", "Dogleg", "Steihaug", "MoreSorensen", "NocedalYuan",
-    "Radius", "Classical", "StepScaled", "Capped", "Interpolated", "Cui", "Zhang", "ShiGuo", "ScalarRadius",
+    "Radius", "Classical", "StepScaled", "Capped", "Interpolated", "Guarded", "Cui", "Zhang", "ShiGuo", "ScalarRadius",
     "Recovery", "Shrink", "Backtrack", "WolfeSearch", "FixedStep",
     "LocalModel", "Trial",
 ]  # fmt: skip
