@@ -1,11 +1,11 @@
 """Limited-memory BFGS with a long memory, a learnt diagonal and conjugate pairs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.blas import daxpy, ddot
+from scipy.linalg.blas import daxpy, ddot, dgemv
 
 from ntrlib.core.arrays import EPS, Array, norm
 from ntrlib.core.objective import Objective, Point
@@ -18,18 +18,37 @@ MAX_CONJUGATIONS = 10  # more gain nothing that the benchmarks can measure
 ASYMMETRY = 1e-2  # the squared share of s'y by which s'yⱼ and sⱼ'y may differ; on a quadratic they are equal
 REMAINDER = 1e-4  # the share of s'y that must be left, or the pair would be mostly error
 SHORT = 1e-4  # over a step this short beside x, a cubic term in f is the error in f or in the gradient
-BLOCK = 2**13
+BLOCK = 2**14
 
 
-def _blocks(*vectors: Array) -> Iterable[Iterable[Array]]:
+def _blocks(*vectors: Array) -> list[Sequence[Array]]:
     """Pieces that stay in the cache while a formula passes over them several times."""
     n = vectors[0].size
-    return [vectors] if n <= BLOCK else ([v[i : i + BLOCK] for v in vectors] for i in range(0, n, BLOCK))
+    return [vectors] if n <= BLOCK else [[v[i : i + BLOCK] for v in vectors] for i in range(0, n, BLOCK)]
+
+
+def _forms(blocks: Iterable[Sequence[Array]]) -> tuple[float, float]:
+    """s'B0 s and y'B0⁻¹y."""
+    sBs = yHy = 0.0
+    for B0, s, y in blocks:
+        sBs, yHy = sBs + ddot(s, s * B0), yHy + ddot(y, y / B0)
+    return sBs, yHy
+
+
+def _updated(B0: Array, s: Array, y: Array, sy: float, sBs: float, yHy: float) -> Sequence[Array]:
+    """Scale B0 to y'B0⁻¹y = s'y and take the diagonal of its BFGS update, in place."""
+    kept = s * B0
+    kept *= s
+    kept *= -yHy / sy / sBs
+    kept += yHy / sy * (1 + 1e-8)  # one pair never cancels an entry to nothing
+    B0 *= kept
+    daxpy(y * y, B0, a=1 / sy)
+    return B0, s, y
 
 
 def affordable(n: int) -> int:
     """Enough pairs to span a small space several times, and fewer as a pass over them grows dear."""
-    return min(4 * n + 10, 200, max(5, 400_000 // n))
+    return min(4 * n + 10, 200, max(4, 400_000 // n))
 
 
 @dataclass(frozen=True)
@@ -77,13 +96,13 @@ class _LongMemory(SecantModel):
 
     def solve(self, v: Array) -> Array:
         """The two-loop recursion, with each loop as a product of matrices."""
-        k = self.count
+        if not (k := self.count):
+            return v / self.B0
         S, Y, W = self.S[:k], self.Y[:k], self.W[:k, :k]
         a = W @ (S @ v)
-        r = v - a @ Y
+        r = dgemv(-1.0, Y.T, a, 1.0, v)
         r /= self.B0
-        r += ((self.sy[:k] * a - Y @ r) @ W) @ S
-        return r
+        return dgemv(1.0, S.T, (self.sy[:k] * a - Y @ r) @ W, 1.0, r, overwrite_y=True)
 
     def dot(self, v: Array) -> Array:
         order = np.arange(self.count)[-len(self.S) :] % len(self.S)
@@ -98,13 +117,13 @@ class _LongMemory(SecantModel):
 
     def believes_values(self, trial: Trial) -> bool:
         x = self.point.x
-        if not self.use_values or trial.length > SHORT * (norm(x) + SMALLEST * math.sqrt(x.size)):
+        if not self.use_values or trial.length > SHORT * math.sqrt(ddot(x, x) + SMALLEST**2 * x.size):
             return self.use_values
         return bool((np.abs(trial.step) > SHORT * np.maximum(np.abs(x), SMALLEST)).any())
 
     def absorb(self, s: Array, y: Array) -> None:
         self.U, sy = None, ddot(s, y)
-        if sy > EPS * norm(s) * norm(y) and self._rescale(s, y, sy):
+        if sy > 0 and self._rescale(s, y, sy):
             self._store(s, y, self._conjugate(s, y, sy) if self.part.conjugate else sy)
         elif norm(self.newton()) < 1e100:
             self._newton = None
@@ -112,23 +131,14 @@ class _LongMemory(SecantModel):
                 curvature /= RELAXATION
             self.W *= RELAXATION
 
-    def _forms(self, s: Array, y: Array) -> tuple[float, float]:
-        """s'B0 s and y'B0⁻¹y."""
-        sBs = yHy = 0.0
-        for B0, u, v in _blocks(self.B0, s, y):
-            sBs, yHy = sBs + ddot(u, u * B0), yHy + ddot(v, v / B0)
-        return sBs, yHy
-
     def _rescale(self, s: Array, y: Array, sy: float) -> bool:
-        """Choose B0 for this pair, unless that would overflow."""
-        sBs, yHy = self._forms(s, y)
-        if not (0 < sBs < math.inf and 0 < yHy / sy < math.inf):
+        """Choose B0 for this pair, unless its curvature is lost in rounding or overflows."""
+        blocks = _blocks(self.B0, s, y)
+        sBs, yHy = _forms(blocks)
+        if not (sBs > 0 and 0 < yHy / sy * sBs / sy < EPS**-2):
             return False
         if self.part.diagonal:
-            for B0, u, v in _blocks(self.B0, s, y):
-                B0 *= yHy / sy * (1 + 1e-8 - B0 * u * u / sBs)  # one pair never cancels an entry to nothing
-                B0 += v / sy * v
-            sBs, yHy = self._forms(s, y)
+            sBs, yHy = _forms(_updated(*block, sy, sBs, yHy) for block in blocks)
         self.B0 *= np.sqrt(yHy) / np.sqrt(sBs)
         return True
 

@@ -43,7 +43,7 @@ class Guarded(Interpolated):
         trial = yield radius
         while True:
             radius, d = self._after(trial, radius), model.newton()
-            if d is None or min(radius, norm(d)) <= later * SMALLEST:
+            if d is None or min(radius, math.sqrt(d @ d)) <= later * SMALLEST:
                 trial = yield radius
             else:
                 trial = yield min(radius, later * _reach(d, np.maximum(least, np.abs(model.point.x))))
