@@ -15,7 +15,7 @@ const KEY = {
   "model's contours": '<path class="ntr-model" d="M0 11Q9 -3 18 11"/>',
   accepted: '<circle class="ntr-accepted" cx="9" cy="7" r="4"/>',
   rejected: '<path class="ntr-rejected" d="M5 3l8 8m0 -8l-8 8"/>',
-  "accepted only thanks to the reference": '<path class="ntr-lenient" d="M9 2l5 9h-10z"/>',
+  "accepted thanks to the reference": '<path class="ntr-lenient" d="M9 2l5 9h-10z"/>',
 };
 const FRAME = `<div class="ntr-transport">
     <button class="ntr-play" type="button">Play</button>
@@ -77,7 +77,11 @@ function contour({ g, model: [a, b, , c, alpha1, alpha2] }, level) {
 function camera({ low, high }, trial, zoomed) {
   const unit = WIDTH / (high[0] - low[0]);
   const zoom = zoomed ? Math.max(1, Math.min(MAX_ZOOM, HEIGHT / 4 / (unit * trial.step_norm))) : 1;
-  const centre = zoom > 1 ? trial.x : [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2];
+  const centre = trial.x.map((x, i) => {
+    const half = (high[i] - low[i]) / 2 / zoom;
+    const strayed = zoomed && (x < low[i] || x > high[i]);
+    return strayed ? x : Math.max(low[i] + half, Math.min(high[i] - half, x));
+  });
   const scale = unit * zoom;
   const to = ([x, y]) => [WIDTH / 2 + (x - centre[0]) * scale, HEIGHT / 2 - (y - centre[1]) * scale];
   const from = (x, y) => [centre[0] + (x - WIDTH / 2) / scale, centre[1] - (y - HEIGHT / 2) / scale];
@@ -262,7 +266,7 @@ function mount(root, onStart) {
     find(".ntr-jump").disabled = nextLenient(-1) < 0;
     zoom.disabled = !land.paths;
     root.classList.toggle("ntr-live", Boolean(onStart && land.paths));
-    find(".ntr-key i").textContent = onStart && land.paths ? "Click or drag to move the start." : "";
+    find(".ntr-key i").textContent = onStart && land.paths ? "Click to set the start." : "";
     draw();
   }
   return { show, pause };
