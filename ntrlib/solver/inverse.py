@@ -12,6 +12,10 @@ from ntrlib.parts.model.hessian import HessianModel
 LARGEST_MATRIX = 50  # beyond this, forming the inverse would add noticeably to a solve's time
 
 
+def _dense(model: LocalModel) -> Array:
+    return np.array([model.solve(e) for e in np.eye(model.point.x.size)])
+
+
 class InverseMatrix(np.ndarray):
     """An array with the methods of an operator."""
 
@@ -41,7 +45,7 @@ class InverseOperator(LinearOperator):
         return self
 
     def todense(self) -> Array:
-        return np.array([self._matvec(e) for e in np.eye(self.shape[0])])
+        return _dense(self.model)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
         return np.asarray(self.todense(), dtype)
@@ -51,8 +55,7 @@ def inverse(model: LocalModel) -> InverseMatrix | InverseOperator | None:
     """B⁻¹, or None if B is singular, or too large for a model that cannot apply its inverse."""
     g = model.point.g
     if model.solve(g) is not None:
-        operator = InverseOperator(model)
-        return operator.todense().view(InverseMatrix) if g.size <= LARGEST_MATRIX else operator
+        return _dense(model).view(InverseMatrix) if g.size <= LARGEST_MATRIX else InverseOperator(model)
     if g.size > LARGEST_MATRIX and not (isinstance(model, HessianModel) and model.dense):
         return None
     B = model.matrix()

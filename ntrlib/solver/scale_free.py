@@ -18,7 +18,7 @@ from ntrlib.solver.stopping import DEAD_ENDS, MAX_IDLE, SHORT, Progress, astray
 SUSPICIOUS = 1e-6  # noise may be to blame for a failed step that was to change f by less than this share
 NEAR, ROUGHLY = 1e-5, 1e-3  # relative distances to a variable's best value: with jac, and without it or at a dead end
 
-SMALL_GRADIENT = "The relative gradient is at most 1e-8, and f has stopped falling."
+SMALL_GRADIENT = "The relative gradient is at most 1e-8, and no variable can lower f by more than its precision."
 AT_PRECISION = "No variable can lower f by more than its precision."
 VANISHED = "f has fallen to zero, within the precision of x."
 
@@ -80,14 +80,13 @@ class ScaleFree(Progress):
 
     def _halt_if_quiet(self, trial: Trial, level: float) -> None:
         point, growing, self.predicted = self.point, trial.predicted > 1.5 * self.predicted, trial.predicted
-        if trial.predicted > level or trial.origin.f - point.f > level:
-            self.quiet, self.mark = 0, point.gnorm
-            return
-        if self.exact and point.gnorm < self.doubted / 100 and self.gauge.flat(point, abs(point.g)).all():
+        falling = trial.predicted > level or trial.origin.f - point.f > level
+        look = self.exact and (point.gnorm <= 10 * level or not falling)  # a step may land on the minimiser from afar
+        if look and point.gnorm < self.doubted / 100 and self.gauge.flat(point, abs(point.g)).all():
             if self.gauge.settled(point, level, NEAR, plateau=False):
                 raise Halt(Status.CONVERGED, SMALL_GRADIENT)
             self.doubted = point.gnorm
-        if self.exact and point.gnorm <= self.mark / 2:  # a true gradient leads on where f sees no more
+        if falling or (self.exact and point.gnorm <= self.mark / 2):  # a true gradient leads on where f sees no more
             self.quiet, self.mark = 0, point.gnorm
         elif not growing:  # else the model is still finding out how far it can go
             self.quiet += 1

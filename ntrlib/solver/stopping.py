@@ -72,7 +72,9 @@ class Progress:
         return self._size(self.point) <= self.options.gtol
 
     def _halt_if_converged(self) -> None:
-        if self.point.gnorm == 0 or (self._small() and self.last_length <= self.options.steptol):
+        options, gnorm = self.options, self.point.gnorm
+        small = gnorm <= options.gtol if options.norm == 2 else self._small()  # the usual case spares two calls
+        if gnorm == 0 or (small and self.last_length <= options.steptol):
             raise Halt(Status.CONVERGED)
 
     def _halt_if_slow(self, trial: Trial) -> None:
@@ -100,7 +102,7 @@ class Progress:
         differences.forward = False
         self._resume(self.objective.revised(point, differences.gradient(point.x, point.f)))
 
-    def final_model(self) -> LocalModel | None:
+    def _updated_model(self) -> LocalModel | None:
         """The model, once it has learnt from the last trial."""
         if self.model and self.trial:
             trial, self.trial = self.trial, None
@@ -109,7 +111,7 @@ class Progress:
 
     def _resume(self, point: Point) -> None:
         """Go on with the same model, but a fresh radius and this gradient."""
-        model = self.final_model()
+        model = self._updated_model()
         if np.isfinite(point.gnorm):
             self.best = point if self.best is self.point else self.best
             self.point, self.least_gnorm = point, point.gnorm
@@ -150,7 +152,9 @@ class Progress:
 
     def leave_saddle(self) -> None:
         """Start afresh further down, if the Hessian shows a way along which f really falls."""
-        point, model = self.best, self.final_model()
+        if self.objective.hess is None and self.objective.hessp is None:
+            return
+        point, model = self.best, self._updated_model()
         direction = model.downward() if model and self.options.restarts and self.nit < self.options.maxiter else None
         if direction is None:
             return

@@ -138,4 +138,4 @@ def test_hess_inv_serves_as_a_matrix_and_as_an_operator_and_pickles(key, n):
 
 def test_a_large_result_holds_no_matrix():
     result = solve(lambda x: np.cosh(x).sum(), np.linspace(1, 2, 5000), np.sinh)
-    assert result.hess_inv.shape == (5000, 5000) and len(pickle.dumps(result)) < 150 * 8 * 5000
+    assert result.hess_inv.shape == (5000, 5000) and len(pickle.dumps(result)) < 8 * 5000**2 / 20

@@ -69,7 +69,7 @@ def test_the_minimiser_is_reached_at_one_cost_in_any_units(case, exact):
         assert result.success and "gtol" not in result.message
         assert_allclose(result.x, solution, rtol=1e-5 if exact else 1e-3)
         costs.append(result.nfev)
-    assert max(costs) <= 1.2 * min(costs)
+    assert max(costs) <= 1.1 * min(costs) + 2
 
 
 def test_a_users_gtol_is_absolute():
@@ -85,7 +85,7 @@ def test_a_users_gtol_is_absolute():
 def test_single_precision_ends_promptly(data):
     f, g, x0, solution = least_squares(DESIGN, data, np.float32)
     result = minimize(f, x0, jac=g)
-    assert result.success and "precision" in result.message and result.nfev <= 45
+    assert result.success and "precision" in result.message and result.nfev <= 35
     assert_allclose(result.x, solution, atol=3e-5)
     assert not minimize(f, x0, jac=g, tol=1e-9).success
 
