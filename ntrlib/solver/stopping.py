@@ -152,8 +152,9 @@ class Progress:
 
     def leave_saddle(self) -> None:
         """Start afresh further down, if the Hessian shows a way along which f really falls."""
-        if self.objective.hess is None and self.objective.hessp is None:
-            return
+        trial, unaided = self.trial, self.objective.hess is None and self.objective.hessp is None
+        if unaided and trial and (astray(trial) or trial.length <= SHORT):
+            return  # there is no Hessian to ask, and so slight a step would teach `hess_inv` mostly error
         point, model = self.best, self._updated_model()
         direction = model.downward() if model and self.options.restarts and self.nit < self.options.maxiter else None
         if direction is None:

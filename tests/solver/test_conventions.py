@@ -123,7 +123,7 @@ def test_hess_inv_is_exact_with_a_hessian(second):
 
 @pytest.mark.parametrize("jac", [rosen_der, None])
 def test_hess_inv_of_a_quasi_newton_model_is_near(jac):
-    assert_allclose(solve(jac=jac).hess_inv, np.linalg.inv(rosen_hess(np.ones(2))), rtol=0.25)
+    assert_allclose(solve(lambda x: 1 + rosen(x), jac=jac).hess_inv, np.linalg.inv(rosen_hess(np.ones(2))), rtol=0.25)
 
 
 @pytest.mark.parametrize(("key", "n"), [("auto", 3), ("auto", 80), ("ye2018", 80), ("cui2014", 3)])
