@@ -47,6 +47,13 @@ class ScaleFree(Progress):
         trial, point = self.trial, self.point
         if point.gnorm == 0 and self.exact:
             raise Halt(Status.CONVERGED, "The gradient is zero.")
+        if trial and not (self.differences.noise or 0 <= point.f <= self.zero):
+            notable = 10 * NEGLIGIBLE * abs(point.f)
+            if trial.origin.f - point.f > notable < point.gnorm and not astray(trial):  # most steps: no need to look
+                self.quiet, self.mark, self.predicted = 0, point.gnorm, trial.predicted
+                if point.f < self.gain[0] - notable:
+                    self.gain = point.f, point.gnorm, self.nit
+                return
         level = self.gauge.level(point.f)
         if 0 <= point.f <= self.zero:
             self._halt_at_zero()
@@ -113,7 +120,8 @@ class ScaleFree(Progress):
         point, gauge = self.point, self.gauge
         if gauge.knows_noise(point.f) and (self.exact or self.differences.steps):
             return
-        short = (abs(trial.step) <= SHORT * gauge.sizes(point)).all()
+        short = trial.length <= SHORT * (norm(point.x) + point.x.size)  # a cheap bound first
+        short = short and bool((abs(trial.step) <= SHORT * gauge.sizes(point)).all())
         if short or trial.predicted <= SUSPICIOUS * abs(point.f):
             before = self.objective.noise(point.f)
             gauge.measure_noise(point)
