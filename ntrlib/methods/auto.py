@@ -14,7 +14,7 @@ EXACT, TRUNCATED = MoreSorensen(), Steihaug()
 
 @dataclass(frozen=True)
 class AutoModel:
-    """The user's Hessian if there is one; otherwise BFGS, dense for small n and limited for large n."""
+    """The user's Hessian if there is one; otherwise the quasi-Newton model."""
 
     offers = frozenset({"quadratic"})
 
@@ -26,10 +26,7 @@ class AutoModel:
 
 @dataclass(frozen=True)
 class AutoStep:
-    """Moré-Sorensen for a dense Hessian, Steihaug for products, and the dogleg for dense BFGS.
-
-    Limited memory gets the scaled Newton step, which needs no product with B.
-    """
+    """Moré-Sorensen for a dense Hessian, Steihaug for products, and otherwise the quasi-Newton step."""
 
     needs = frozenset({"quadratic"})
 

@@ -72,7 +72,8 @@ class ScaleFree(Progress):
     def _halt_at_zero(self) -> None:
         """A perfect fit, where every test relative to f fails however close x comes."""
         trial, point, first = self.trial, self.point, self.gauge.first
-        if 0 < point.f <= EPS**2 * min(1.0, first.f) and point.gnorm <= EPS * first.gnorm:  # x may be bound for ∞
+        endless = self.nit >= MAX_IDLE and point.gnorm <= EPS * first.gnorm  # x may be bound for infinity
+        if endless and 0 < point.f <= EPS**2 * min(1.0, first.f):
             raise Halt(Status.CONVERGED, "f has fallen to zero: it is below 5e-32, and 5e-32 of its first value.")
         step = trial.step if trial else self.model.newton() if self.model else None
         if step is None or norm(step) > SHORT:

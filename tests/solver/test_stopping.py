@@ -69,7 +69,7 @@ def test_the_minimiser_is_reached_at_one_cost_in_any_units(case, exact):
         assert result.success and "gtol" not in result.message
         assert_allclose(result.x, solution, rtol=1e-5 if exact else 1e-3)
         costs.append(result.nfev)
-    assert max(costs) <= 1.1 * min(costs) + 2
+    assert max(costs) <= 1.1 * min(costs)
 
 
 def test_a_users_gtol_is_absolute():

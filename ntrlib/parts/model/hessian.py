@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,8 @@ class HessianModel(LocalModel):
         self._move(point)
 
     def _move(self, point: Point) -> None:
-        self.point, n = point, point.x.size
+        self.revise(point)
+        n = point.x.size
         B: Any
         if self.objective.hess is None:
             B = LinearOperator((n, n), lambda v: self.objective.hessian_product(point.x, v), dtype=float)
@@ -79,6 +81,10 @@ class HessianModel(LocalModel):
             raise Restart
         return np.zeros_like(array)
 
+    def revise(self, point: Point) -> None:
+        self.point = point
+        vars(self).pop("_newton", None)
+
     def update(self, trial: Trial) -> None:
         if trial.moved:
             self._move(trial.point)
@@ -90,6 +96,10 @@ class HessianModel(LocalModel):
         return self.B if self.dense else super().matrix()
 
     def newton(self) -> Array | None:
+        return self._newton
+
+    @cached_property
+    def _newton(self) -> Array | None:
         if not self.dense:
             return None
         _, d, failed = dposv(self.B, -self.point.g)
