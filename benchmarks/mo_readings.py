@@ -11,8 +11,8 @@ from itertools import product
 from typing import Any
 
 from ntrlib import METHODS, Method, Options, parts
-from ntrlib.parts.opening import OpeningSearch
 from ntrlib.parts.recovery import CompoundHalving
+from ntrlib.parts.reference import OpeningSearch
 from ntrlib.reproductions.mo2006.readings import rank
 
 STEPS = {"dogleg": parts.Dogleg(), "CG": parts.Steihaug(), "Nocedal-Yuan 1.01": parts.NocedalYuan(1.01)}

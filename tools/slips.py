@@ -6,12 +6,15 @@ A slip is silent: the part prints as it should and behaves otherwise.
 import argparse
 import copy
 import json
+import os
 import re
-import subprocess
 import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import fields, is_dataclass
+from importlib import import_module
+from io import StringIO
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
@@ -19,7 +22,7 @@ from typing import Any
 from ntrlib import Method
 from ntrlib.parts.protocols import Rule
 from ntrlib.reproductions.kit import faults
-from tools.kernels import NOTEBOOKS, ROOT, primed
+from tools.kernels import NOTEBOOKS, primed
 
 VERBS = {"reference": "track", "model": "start", "step": "solve", "radius": "radii", "recovery": "recover"}
 # A tolerance of 1e-6 that is 5% off gives the same step to seven digits, so it is no wrong method.
@@ -92,26 +95,29 @@ def plant(name: str, parameter: str) -> None:
     _around(name, slip)
 
 
-def validate(path: Path, code: str) -> subprocess.CompletedProcess:
-    command = [sys.executable, "-m", "pytest", "--nbval", "-x", "-q", "-p", "no:cacheprovider", path]
-    with primed(f"import tools.slips as slips; slips.{code}") as environment:
-        return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+def validate(path: Path, code: str) -> tuple[int, str]:
+    """The exit status and the output of `pytest --nbval`. Call it in a forked process, which has pytest loaded."""
+    import pytest
+
+    with primed(f"import tools.slips as slips; slips.{code}") as environment, redirect_stdout(StringIO()) as output:
+        os.environ.update(environment)
+        return pytest.main(["--nbval", "-x", "-q", "-p", "no:cacheprovider", str(path)]), output.getvalue()
 
 
-def slips(path: Path) -> Iterator[tuple[Path, str, str]]:
+def slips(path: Path) -> list[tuple[Path, str, str]]:
     with NamedTemporaryFile() as log:
-        if (sound := validate(path, f"watch({log.name!r})")).returncode:
-            sys.exit(f"{path.name} fails with no slip in it:\n{sound.stdout}")
+        failed, output = validate(path, f"watch({log.name!r})")
+        if failed:
+            raise RuntimeError(f"{path.name} fails with no slip in it:\n{output}")
         used = json.loads(Path(log.name).read_text())
-    yield path, "Method", "accept"
-    for name, parameters in used.items():
-        yield from ((path, name, parameter) for parameter in ("", *parameters) if (name, parameter) not in HARMLESS)
+    found = [(name, parameter) for name, parameters in used.items() for parameter in ("", *parameters)]
+    return [(path, *slip) for slip in [("Method", "accept"), *found] if slip not in HARMLESS]
 
 
 def caught(slip: tuple[Path, str, str]) -> bool:
     """Only a changed output or a failed assertion counts: any other error may be the planting's own."""
     path, name, parameter = slip
-    found = re.search("Cell outputs differ|AssertionError", validate(path, f"plant({name!r}, {parameter!r})").stdout)
+    found = re.search("Cell outputs differ|AssertionError", validate(path, f"plant({name!r}, {parameter!r})")[1])
     print(f"{path.stem}: {name} {parameter or 'itself'}: {'caught' if found else 'MISSED'}", flush=True)
     return bool(found)
 
@@ -119,8 +125,10 @@ def caught(slip: tuple[Path, str, str]) -> bool:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="*", type=Path, default=NOTEBOOKS)
-    with ThreadPoolExecutor(2) as pool:
-        planted = [slip for found in pool.map(list, map(slips, parser.parse_args().notebooks)) for slip in found]
-        results = list(pool.map(caught, planted))
+    for module in "nbformat", "nbval.kernel", "hypothesis.strategies":  # slow to load, so the workers inherit them
+        import_module(module)
+    with get_context("fork").Pool(maxtasksperchild=1) as pool:
+        planted = [slip for found in pool.map(slips, parser.parse_args().notebooks, 1) for slip in found]
+        results = pool.map(caught, planted, 1)
     print(f"{sum(results)} passed, {results.count(False)} failed")
     sys.exit(not all(results))

@@ -6,7 +6,7 @@ number is the same on every processor to many digits, and moves when the part or
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ntrlib.core.objective import Objective, Point
 from ntrlib.parts import BFGS, LocalModel, Trial
 
 N = 5
+HOLLOW = 1.1, 0.1  # the centre and the reach of a walk with short steps, where f is convex
 WEIGHTS = np.arange(1.0, N + 1)
 
 
@@ -32,9 +33,9 @@ def _objective(scale: float = 1.0) -> Objective:
 
 
 @cache
-def _points() -> list[Any]:
+def _points(centre: float = 0.0, reach: float = 1.5) -> list[Any]:
     walk = np.sin(np.outer(np.arange(100), 0.3 + np.sqrt(WEIGHTS) / 7) + WEIGHTS)
-    return list(map(_objective().point, 1.5 * walk))
+    return list(map(_objective().point, centre + reach * walk))
 
 
 def _trial(old: Point, new: Point, radius: float = 1.0, ratio: float = 1.0) -> Trial:
@@ -62,9 +63,11 @@ def _reference(part: Any) -> Iterator[float]:
 
 def _radius(part: Any) -> Iterator[float]:
     """Ratios from -0.3 to 1.3."""
-    for ratios in np.random.default_rng(0).uniform(-0.3, 1.3, (40, 20)):
-        radius = next(rule := part.radii(_model()))
-        for pair, ratio in zip(pairwise(_points()), ratios):
+    for walk, ratios in zip(
+        cycle([_points(), _points(*HOLLOW)]), np.random.default_rng(0).uniform(-0.3, 1.3, (40, 20))
+    ):
+        yield (radius := next(rule := part.radii(_model())))
+        for pair, ratio in zip(pairwise(walk), ratios):
             yield (radius := rule.send(_trial(*pair, radius, ratio)))
 
 
@@ -74,11 +77,12 @@ def _curvatures(model: LocalModel) -> Iterator[float]:
 
 
 def _model_part(part: Any) -> Iterator[float]:
-    """A long walk; then single steps with f scaled to near 1e-10 and 1e10, where a scalar model is reset."""
-    model = part.start(_points()[0], _objective())
-    for pair in pairwise(_points()):
-        model.update(_trial(*pair))
-        yield from _curvatures(model)
+    """Two walks; then single steps with f scaled to near 1e-10 and 1e10, where a scalar model is reset."""
+    for walk in _points(), _points(*HOLLOW)[:20]:
+        model = part.start(walk[0], _objective())
+        for pair in pairwise(walk):
+            model.update(_trial(*pair))
+            yield from _curvatures(model)
     for scale in () if "matrix" in part.offers else np.outer([1e-11, 1e9], np.geomspace(1, 100, 110)).ravel():
         old, new = (Point(p.x, scale * p.f, scale * p.g, scale * p.gnorm) for p in _points()[:2])
         model = part.start(old, _objective(scale))

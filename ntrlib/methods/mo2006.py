@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from ntrlib.core.validate import within
 from ntrlib.parts import BFGS, Backtrack, Classical, DaiZhang, Dogleg, Monotone, NocedalYuan, WolfeSearch
-from ntrlib.parts.opening import OpeningSearch
 from ntrlib.parts.recovery import CompoundHalving
+from ntrlib.parts.reference import OpeningSearch
 from ntrlib.solver.method import Method
 from ntrlib.solver.options import Options
 

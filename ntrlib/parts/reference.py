@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ntrlib.core.objective import Point
 from ntrlib.core.validate import known, whole, within
-from ntrlib.parts.protocols import Rule
+from ntrlib.parts.protocols import Reference, Rule
 
 
 @dataclass(frozen=True)
@@ -171,3 +171,20 @@ class Toint:
                 f_min, f_c, sigma_c = min(f, f_min), f, 0.0
             if since_best == self.patience:
                 f_r, sigma_r = f_c, sigma_c
+
+
+@dataclass(frozen=True)
+class OpeningSearch:
+    """`base`, but at most 0 for the first trial, which a sum of squares cannot pass.
+
+    The counts in mo2006's table suggest a search in the first iteration. This is one way to get it; the table
+    cannot say how the authors' program did.
+    """
+
+    base: Reference
+
+    def track(self, start: Point) -> Rule:
+        values = self.base.track(start)
+        trial = yield min(next(values), 0.0)
+        while True:
+            trial = yield values.send(trial)

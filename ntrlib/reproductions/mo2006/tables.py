@@ -11,7 +11,7 @@ from ntrlib.comparison.agreement import close, judge
 from ntrlib.core.arrays import Array
 from ntrlib.methods import METHODS
 from ntrlib.methods.mo2006 import mo2006, mo2006_tables, tracls, tracls_tables
-from ntrlib.parts.opening import OpeningSearch
+from ntrlib.parts.reference import OpeningSearch
 from ntrlib.reproductions.kit.cells import Cell, Shake, shakes, unshaken
 from ntrlib.reproductions.kit.paper import read_csv
 from ntrlib.solver.method import Method
