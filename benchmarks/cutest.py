@@ -6,6 +6,7 @@ from pathlib import Path
 from optiprofiler.problem_libs.s2mpj import s2mpj_load
 
 from ntrlib import Problem
+from ntrlib.core.arrays import Array
 
 NAMES = Path(__file__).with_name("cutest-tuning-set.txt").read_text().split()
 load = cache(s2mpj_load)
@@ -17,10 +18,10 @@ class Cutest:
     def __init__(self, name: str) -> None:
         self.name = name
 
-    def fun(self, x):
+    def fun(self, x: Array) -> float:
         return load(self.name).fun(x)
 
-    def jac(self, x):
+    def jac(self, x: Array) -> Array:
         return load(self.name).grad(x)
 
 

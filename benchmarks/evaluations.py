@@ -1,87 +1,164 @@
-"""Evaluations that `auto` and its peers need, and what each part of `auto` contributes."""
+"""Evaluations that `auto` and its peers need. Name some studies as arguments, or none to run them all."""
 
-import logging
+import sys
+from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
-import fides
 import numpy as np
+import peers
 from cutest import tuning_set
-from scipy.optimize import OptimizeResult
-from scipy.special import expit
+from everyday import everyday, unscaled_logistic
+from fits import fits
 
 from ntrlib import METHODS, Problem, compare, parts, problems
-from ntrlib.methods.auto import DENSE, LIMITED
+from ntrlib.comparison import Comparison
+from ntrlib.comparison.agreement import above, mean_ratio
+from ntrlib.core.arrays import Array
+from ntrlib.core.table import Table
+from ntrlib.methods.quasi_newton import DENSE
+from ntrlib.parts.model.long import LongMemory
 
 AUTO = METHODS["auto"]
+BUDGET = 2000  # on the everyday problems and the fits
+SEEDS = {"tuned on": (0, 1), "held out": (2, 3)}
+FIT_SEEDS = {"tuned on": range(50), "held out": range(100, 150)}
 SCALABLE = (
     "rosenbrock", "powell-singular", "penalty-1", "variably-dimensioned", "trigonometric", "brown-almost-linear",
     "discrete-integral-equation", "broyden-tridiagonal", "broyden-banded", "linear-full-rank", "dixon",
 )  # fmt: skip
+EVERYDAY_PEERS = {
+    "NLopt's L-BFGS": peers.nlopt_lbfgs,
+    "BFGS": peers.small_bfgs,
+    "L-BFGS-B, 50 pairs": peers.long_lbfgsb,
+    "L-BFGS-B": "L-BFGS-B",
+    "CG_DESCENT": peers.cg_descent,
+}
+PEERS = {"L-BFGS-B": "L-BFGS-B", "BFGS": "BFGS", "trust-constr": "trust-constr", "fides, BFGS": peers.fides_bfgs}
 VARIANTS = {
     "auto": AUTO,
     "monotone reference": replace(AUTO, reference=parts.Monotone()),
     "η = 0.85": replace(AUTO, reference=parts.GuMo(0.85)),
-    "B0 = I": replace(AUTO, model=replace(DENSE, initial="identity")),
-    "no self-scaling": replace(AUTO, model=replace(DENSE, self_scaling=False)),
-    "no function values": replace(AUTO, model=replace(DENSE, use_values=False)),
-    "skip negative curvature": replace(AUTO, model=replace(DENSE, safeguard="skip")),
-    "limited memory": replace(AUTO, model=LIMITED, step=parts.ScaledNewton()),
-    "scaled Newton step": replace(AUTO, model=DENSE, step=parts.ScaledNewton()),
-    "exact step": replace(AUTO, model=DENSE, step=parts.MoreSorensen()),
-    "classical radius": replace(AUTO, radius=parts.Classical()),
+    "window of 10": replace(AUTO, reference=parts.WindowMax()),
+    "10 pairs": replace(AUTO, model=LongMemory(10)),
+    "no conjugation": replace(AUTO, model=LongMemory(conjugate=False)),
+    "no diagonal update": replace(AUTO, model=LongMemory(diagonal=False)),
+    "no function values": replace(AUTO, model=LongMemory(use_values=False)),
+    "unguarded radius": replace(AUTO, radius=parts.Interpolated()),
+    "DENSE, unguarded": replace(AUTO, model=DENSE, radius=parts.Interpolated(), accept=1e-4),
 }
 
 
-def fides_bfgs(fun, x0, jac, maxiter, **ignored):
-    """fides as a SciPy custom method. It always asks for the value and the gradient together."""
-    unbounded = np.full(x0.size, np.inf)
-    options = {"maxiter": maxiter, "fatol": 0, "frtol": 0, "xtol": 0, "gatol": 0, "grtol": 0}
-    optimizer = fides.Optimizer(
-        lambda x: (fun(x), jac(x)), unbounded, -unbounded, logging.CRITICAL, options, hessian_update=fides.BFGS()
-    )
-    return OptimizeResult(x=optimizer.minimize(x0)[1])
+def show(title: str, header: list[str], rows: list[list[Any]]) -> None:
+    print(Table(header, rows, title).render("markdown"), end="\n\n", flush=True)
 
 
-def logistic(seed: int) -> Problem:
-    """A regression on 2,000 points whose 10 features range in scale from 1 to 10,000."""
-    rng, scales = np.random.default_rng(seed), np.logspace(0, 4, 10)
-    X = rng.normal(size=(2000, 10)) * scales
-    y = rng.uniform(size=2000) < expit(X @ (rng.normal(size=10) / scales))
-    return Problem(f"logistic {seed}", partial(_loss, X, y), np.zeros(10), jac=partial(_slope, X, y))
+def interval(ratios: Array) -> str:
+    return "{:.2f} ({:.2f} to {:.2f})".format(*mean_ratio(ratios))
 
 
-def _loss(X, y, w):
-    return np.logaddexp(0, X @ w).sum() - y @ (X @ w)
+def far_starts() -> list[Problem]:
+    cases = map(problems.get, problems.MGH)
+    return [replace(p, name=f"{p.name} × {c}", x0=c * p.x0) for p in cases for c in (1, 10, 100)]
 
 
-def _slope(X, y, w):
-    return X.T @ (expit(X @ w) - y)
+def standard(title: str, methods: Mapping[str, Any] | list[str], cases: list[Problem], **settings: Any) -> Comparison:
+    """The summary, and the problems on which `auto` fails, ends higher, or costs over 1.5 times the first method."""
+    comparison = compare(methods, cases, **settings)
+    print(f"**{title}**\n\n{comparison.summary('markdown')}\n")
+    column, names = comparison.methods.index("auto"), np.array(comparison.problems)
+    higher, ratios = comparison.higher()[:, column], comparison.ratios("auto", comparison.methods[0])
+    print("auto fails:", ", ".join(names[np.isinf(comparison.costs()[:, column]) & ~higher]))
+    print("auto ends higher:", ", ".join(names[higher]))
+    print("auto is dear:", ", ".join(f"{name} {ratio:.1f}" for name, ratio in zip(names, ratios) if ratio > 1.5), "\n")
+    return comparison
 
 
-def main() -> None:
-    cutest = tuning_set()
-    far = [
-        replace(p, name=f"{p.name} × {c}", x0=c * p.x0) for p in map(problems.get, problems.MGH) for c in (1, 10, 100)
+def points(comparison: Comparison) -> Array:
+    """The points that each run needed, by problem and method. A run that misses the gradient test pays the budget."""
+    spent = [run.npoints if run.solved else BUDGET for run in comparison.runs]
+    return np.reshape(spent, (len(comparison.problems), -1))
+
+
+def wrong(comparison: Comparison) -> Array:
+    """Which runs ended above the lowest value, whether or not they met the gradient test."""
+    values = comparison.values()
+    return above(values, values.min(axis=1, keepdims=True))
+
+
+def everyday_study() -> None:
+    for label, seeds in SEEDS.items():
+        cases = [problem for seed in seeds for problem in everyday(seed)]
+        comparison = compare(EVERYDAY_PEERS | {"auto": AUTO}, cases, maxfev=BUDGET)
+        spent, reached, names = points(comparison), np.isfinite(comparison.costs()), np.array(comparison.problems)
+        ratios = spent / spent[:, :-1].min(axis=1, keepdims=True)
+        rows = [
+            [method, (spent[:, j] < BUDGET).sum(), reached[:, j].sum(), interval(ratios[:, j])]
+            for j, method in enumerate(comparison.methods)
+        ]
+        header = ["solver", "gradient test met", "at the lowest value", "points against the best peer"]
+        show(f"{len(cases)} everyday problems, seeds {label}", header, rows)
+        print("auto where it reaches the lowest value:", interval(ratios[reached[:, -1], -1]))
+        print("auto fails or ends higher:", ", ".join(names[~reached[:, -1]]))
+        print("auto is dear:", ", ".join(f"{n} {r:.1f}" for n, r in zip(names, ratios[:, -1]) if r > 1.2), "\n")
+
+
+def fits_study() -> None:
+    for label, seeds in FIT_SEEDS.items():
+        comparison = compare(["L-BFGS-B", "BFGS", "auto"], fits(seeds), maxfev=BUDGET)
+        astray, names = wrong(comparison), np.array(comparison.problems)
+        alone = astray & (astray.sum(axis=1, keepdims=True) == 1)
+        rows = [
+            [method, astray[:, j].sum(), alone[:, j].sum(), interval(comparison.ratios(method, "BFGS"))]
+            for j, method in enumerate(comparison.methods)
+        ]
+        show(f"{len(names)} curve fits, seeds {label}", ["solver", "wrong", "wrong alone", "cost against BFGS"], rows)
+        print("auto is wrong:", ", ".join(names[astray[:, -1]]), "\n")
+
+
+def parts_study() -> None:
+    cases = [problem for seed in SEEDS["held out"] for problem in everyday(seed) if problem.n <= 1000]
+    spent = points(compare(VARIANTS, cases, maxfev=BUDGET))
+    astray = wrong(compare(VARIANTS, fits(FIT_SEEDS["held out"]), maxfev=BUDGET))
+    mgh = compare(VARIANTS, far_starts())
+    solved = np.isfinite(mgh.costs()).sum(axis=0)
+    rows = [
+        [name, interval(spent[:, j] / spent[:, 0]), astray[:, j].sum(), solved[j], interval(mgh.ratios(name, "auto"))]
+        for j, name in enumerate(VARIANTS)
     ]
-    peers = {"L-BFGS-B": "L-BFGS-B", "BFGS": "BFGS", "trust-constr": "trust-constr", "fides, BFGS": fides_bfgs}
-    studies = [
-        ("CUTEst tuning set", peers | VARIANTS, cutest, False),
-        ("MGH from 1, 10 and 100 times the standard start", peers | VARIANTS, far, False),
-        ("The same, with Hessians", ["trust-exact", "trust-ncg", "trust-krylov", "auto"], far, True),
-        *(
-            (f"Scalable problems, n = {n}", ["L-BFGS-B", "auto"], [problems.get(p, n) for p in SCALABLE], False)
-            for n in (100, 500, 10_000)
-        ),
-        ("Unscaled logistic regression", ["BFGS", "L-BFGS-B", "auto"], [logistic(i) for i in range(10)], False),
-    ]
+    show("One change to auto", ["change", "everyday points", "wrong fits", "MGH solved", "MGH cost"], rows)
+
+
+def cutest_study() -> None:
     with ProcessPoolExecutor() as pool:
-        for title, methods, cases, hessians in studies:
-            comparison = compare(methods, cases, hessians=hessians, executor=pool)
-            unsolved = [run.problem for run in comparison.runs if run.method == "auto" and not run.solved]
-            print(f"**{title}**\n\n{comparison.summary('markdown')}\n\nauto leaves: {', '.join(unsolved)}\n")
+        standard("CUTEst tuning set", PEERS | {"auto": AUTO}, tuning_set(), executor=pool)
 
+
+def mgh_study() -> None:
+    standard("MGH from 1, 10 and 100 times the standard start", PEERS | {"auto": AUTO}, far_starts())
+    standard("With Hessians", ["trust-exact", "trust-ncg", "trust-krylov", "auto"], far_starts(), hessians=True)
+
+
+def scale_study() -> None:
+    for n in (100, 500, 10_000):
+        cases = [problems.get(name, n) for name in SCALABLE]
+        ratios = standard(f"Scalable problems, n = {n}", ["L-BFGS-B", "auto"], cases).ratios("auto", "L-BFGS-B")
+        print(", ".join(f"{name} {ratio:.2f}" for name, ratio in zip(SCALABLE, ratios)), "\n")
+    standard("Unscaled logistic regression", ["BFGS", "L-BFGS-B", "auto"], [unscaled_logistic(i) for i in range(10)])
+
+
+STUDIES: dict[str, Callable[[], None]] = {
+    "everyday": everyday_study,
+    "fits": fits_study,
+    "cutest": cutest_study,
+    "mgh": mgh_study,
+    "scale": scale_study,
+    "parts": parts_study,
+}
 
 if __name__ == "__main__":
-    main()
+    if unknown := set(sys.argv[1:]) - set(STUDIES):
+        sys.exit(f"no study is called {min(unknown)!r}: choose from {', '.join(STUDIES)}")
+    for name in sys.argv[1:] or STUDIES:
+        STUDIES[name]()

@@ -291,3 +291,15 @@ def everyday(seed: int) -> list[Problem]:
     """One problem of each kind."""
     cases = {name: make(np.random.default_rng([seed, i])) for i, (name, make) in enumerate(KINDS.items())}
     return [Problem(f"{name} ({seed})", both, x0, True) for name, (both, x0) in cases.items()]
+
+
+def unscaled_logistic(seed: int) -> Problem:
+    """A regression on 2,000 points whose 10 independent features range in scale from 1 to 10,000."""
+    rng, scales = np.random.default_rng(seed), np.logspace(0, 4, 10)
+    X = rng.normal(size=(2000, 10)) * scales
+    y = rng.uniform(size=2000) < expit(X @ (rng.normal(size=10) / scales))
+
+    def both(w: Array) -> tuple[float, Array]:
+        return np.logaddexp(0, X @ w).sum() - y @ (X @ w), X.T @ (expit(X @ w) - y)
+
+    return Problem(f"logistic {seed}", both, np.zeros(10), True)

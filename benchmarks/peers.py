@@ -13,6 +13,13 @@ from scipy.optimize import OptimizeResult, minimize
 from ntrlib.core.arrays import Array
 
 
+def small_bfgs(fun: Callable, x0: Array, jac: Callable, maxiter: int, **ignored: Any) -> OptimizeResult:
+    """SciPy's BFGS multiplies n × n matrices at every step, so it is not run on large problems."""
+    if x0.size > 500:
+        return OptimizeResult(x=x0, message="not run")
+    return minimize(fun, x0, jac=jac, method="BFGS", tol=0, options={"maxiter": maxiter})
+
+
 def long_lbfgsb(fun: Callable, x0: Array, jac: Callable, maxiter: int, **ignored: Any) -> OptimizeResult:
     options = {"maxcor": 50, "maxiter": maxiter, "maxfun": maxiter}
     return minimize(fun, x0, jac=jac, method="L-BFGS-B", tol=0, options=options)

@@ -2,37 +2,37 @@
 
 import tracemalloc
 import warnings
+from collections.abc import Callable
 from time import perf_counter
+from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
-from ntrlib import METHODS, problems
+from ntrlib import METHODS, Problem, problems
 from ntrlib.core.table import Table
 
 # method, n, peer, iterations, repeats, target
 CASES = (
     ("ye2018", 10, "BFGS", 60, 30, "1"),
     ("auto", 10, "BFGS", 60, 30, "2"),
-    ("ye2018", 512, "BFGS", 100, 3, "0.033"),
-    ("ye2018", 2000, "trust-constr", 100, 3, "0.25"),
-    ("auto", 10**6, "L-BFGS-B", 60, 3, "0.6"),
+    ("ye2018", 512, "BFGS", 60, 3, "0.033"),
+    ("ye2018", 2000, "trust-constr", 40, 2, "0.25"),
+    ("auto", 10**6, "L-BFGS-B", 40, 2, "0.6"),
 )
 # method, (n, iterations) before and after, the growth in total time that the method's order implies
+# Growth with n is measured between sizes that are both too large for the cache.
 SCALINGS = (
-    ("ye2018", (300, 100), (3000, 100), 100),
-    ("auto", (10**5, 60), (10**6, 60), 10),
-    ("simple-conic", (10**5, 60), (10**6, 60), 10),
-    ("L-BFGS-B", (10**5, 60), (10**6, 60), 10),
-    ("ye2018", (3000, 30), (9000, 30), 9),  # these two are out of the cache at both sizes
-    ("simple-conic", (2 * 10**6, 5), (2 * 10**7, 5), 10),
+    ("ye2018", (3000, 20), (6000, 20), 4),
+    ("auto", (10**6, 12), (4 * 10**6, 12), 4),
+    ("simple-conic", (2 * 10**6, 5), (8 * 10**6, 5), 4),
     ("ye2018", (500, 100), (500, 1000), 10),
-    ("auto", (10**4, 200), (10**4, 2000), 10),
-    ("simple-conic", (10**4, 200), (10**4, 2000), 10),
+    ("auto", (10**4, 200), (10**4, 1000), 5),
+    ("simple-conic", (10**4, 200), (10**4, 1000), 5),
 )
 
 
-def solve(name, problem, iterations, fun, jac):
+def solve(name: str, problem: Problem, iterations: int, fun: Callable, jac: Callable) -> OptimizeResult:
     with warnings.catch_warnings(action="ignore"):
         method = METHODS.get(name, name)
         return minimize(fun, problem.x0, jac=jac, method=method, tol=0, options={"maxiter": iterations})
@@ -42,8 +42,8 @@ def own_time(name: str, n: int, iterations: int) -> float:
     """Seconds outside the user's functions, for each value of f, on the chained Rosenbrock function."""
     problem, inside = problems.get("chained-rosenbrock", n), 0.0
 
-    def timed(function):
-        def call(x):
+    def timed(function: Callable) -> Callable:
+        def call(x: Any) -> Any:
             nonlocal inside
             start = perf_counter()
             value = function(x)
@@ -76,7 +76,7 @@ def main() -> None:
     header = ["method", "n", "peer", "ours, ms", "peer, ms", "ratio", "target"]
     print(Table(header, rows, "Own time for each value of f").render("markdown"), end="\n\n")
 
-    rows = [[name, f"{peak_vectors(name, 10**6, 30):.1f}"] for name in ("auto", "simple-conic", "L-BFGS-B")]
+    rows = [[name, f"{peak_vectors(name, 10**6, 15):.1f}"] for name in ("auto", "simple-conic", "L-BFGS-B")]
     print(Table(["method", "vectors"], rows, "Peak memory at n = 1,000,000").render("markdown"), end="\n\n")
 
     rows = []

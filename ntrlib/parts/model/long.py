@@ -12,7 +12,7 @@ from ntrlib.core.objective import Objective, Point
 from ntrlib.core.validate import whole
 from ntrlib.parts.model.secant import RELAXATION, SecantModel
 from ntrlib.parts.protocols import Trial
-from ntrlib.parts.sizes import SMALLEST, credence, sizes
+from ntrlib.parts.sizes import credence, sizes
 
 MAX_CONJUGATIONS = 10  # more gain nothing that the benchmarks can measure
 ASYMMETRY = 1e-2  # the squared share of s'y by which s'yⱼ and sⱼ'y may differ; on a quadratic they are equal
@@ -117,9 +117,9 @@ class _LongMemory(SecantModel):
 
     def believes_values(self, trial: Trial) -> bool:
         x = self.point.x
-        if not self.use_values or trial.length > SHORT * math.sqrt(ddot(x, x) + SMALLEST**2 * x.size):
+        if not self.use_values or trial.length > SHORT * math.sqrt(ddot(x, x) + x.size):
             return self.use_values
-        return bool((np.abs(trial.step) > SHORT * np.maximum(np.abs(x), SMALLEST)).any())
+        return bool((np.abs(trial.step) > SHORT * np.maximum(np.abs(x), 1)).any())
 
     def absorb(self, s: Array, y: Array) -> None:
         self.U, sy = None, ddot(s, y)

@@ -9,7 +9,7 @@ from ntrlib.core.arrays import Array, norm
 from ntrlib.core.validate import within
 from ntrlib.parts.protocols import LocalModel, Rule
 from ntrlib.parts.radius.stepwise import Interpolated
-from ntrlib.parts.sizes import SMALLEST, credence, sizes
+from ntrlib.parts.sizes import credence, sizes
 
 
 def _reach(d: Array, size: Array) -> float:
@@ -40,10 +40,11 @@ class Guarded(Interpolated):
         least, d = sizes(model.point.x), model.newton()
         radius = self.first * min(_reach(model.point.g if d is None else d, least), norm(least))
         later = self.later / credence(least.size)
+        safe = later * least.min()
         trial = yield radius
         while True:
             radius, d = self._after(trial, radius), model.newton()
-            if d is None or min(radius, math.sqrt(d @ d)) <= later * SMALLEST:
+            if d is None or min(radius, math.sqrt(d @ d)) <= safe:
                 trial = yield radius
             else:
                 trial = yield min(radius, later * _reach(d, np.maximum(least, np.abs(model.point.x))))

@@ -88,6 +88,10 @@ class Interpolated:
         drop = trial.origin.f - trial.f
         if not trial.accepted:
             return retreat(trial.origin.g @ trial.step, drop) * trial.length
-        if drop > self.high * trial.predicted or trial.predicted <= trial.noise or not resolved(trial.predicted, trial.f):
+        if (
+            drop > self.high * trial.predicted
+            or trial.predicted <= trial.noise
+            or not resolved(trial.predicted, trial.f)
+        ):
             return max(radius, self.grow * trial.length)
         return radius if drop >= self.low * trial.predicted else 0.5 * trial.length

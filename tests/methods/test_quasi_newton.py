@@ -1,0 +1,109 @@
+"""`auto` on fits whose parameters are of unlike size, and on the kinds of problem that it could be dear on."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import least_squares
+from scipy.special import expit
+
+from ntrlib import Problem, compare, minimize, problems
+
+T = np.linspace(0, 10, 50)
+
+
+def squares(curve, t, y):
+    """The sum of squares, and its gradient by the complex step."""
+
+    def fun(p):
+        with np.errstate(all="ignore"):
+            return np.sum((curve(t, *p) - y) ** 2)
+
+    return fun, lambda p: np.array([fun(p + 1e-30j * e).imag * 1e30 for e in np.eye(p.size)])
+
+
+def decay(t, a, k):
+    return a * np.exp(-k * t)
+
+
+def logistic(t, a, b, k):
+    return a / (1 + np.exp(b - k * t))
+
+
+@pytest.mark.parametrize("given", ["nothing", "jac", "hess"])
+@pytest.mark.parametrize("start", [(1000, 0.1), (2000, 0.1)])
+def test_a_decay_rate_is_found_without_a_trial_that_overflows(start, given):
+    def fun(p):
+        return sum((p[0] * math.exp(-p[1] * t) - 1000 * math.exp(-t / 2)) ** 2 for t in T)
+
+    def hess(p):
+        return np.array([(jac(p + h) - jac(p - h)) / 2e-6 for h in 1e-6 * np.eye(2)])
+
+    jac = squares(decay, T, decay(T, 1000, 0.5))[1]
+    result = minimize(fun, start, **{"nothing": {}, "jac": {"jac": jac}, "hess": {"jac": jac, "hess": hess}}[given])
+    assert result.success
+    assert_allclose(result.x, [1000, 0.5], rtol=1e-4)
+
+
+# The data and starts of CUTEst's GROWTHLS, and of RAT42LS (Ratkowsky, 1983, from NIST's nonlinear regression set).
+# fmt: off
+PLATEAUS = {
+    "GROWTHLS": (lambda n, a, b, c: a * n ** (b + np.log(n) * c), [8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 25],
+                 [8, 8.4305, 9.5294, 10.4627, 12, 13.0205, 14.5949, 16.1078, 18.0596, 20.4569, 24.25, 32.9863],
+                 [100, 0, 0], 1.004),
+    "RAT42LS": (logistic, [9, 14, 21, 28, 42, 57, 63, 70, 79],
+                [8.93, 10.8, 18.59, 22.33, 39.35, 56.11, 61.73, 64.62, 67.08], [100, 1, 0.1], 8.057),
+}
+# fmt: on
+
+
+@pytest.mark.parametrize("name", PLATEAUS)
+def test_a_plateau_is_not_taken_for_the_fit(name):
+    curve, t, y, start, least = PLATEAUS[name]
+    fun, jac = squares(curve, np.array(t, dtype=float), np.array(y))
+    result = minimize(fun, start, jac=jac)
+    assert result.success and result.fun == pytest.approx(least, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("curve", "end", "truth"),
+    [
+        (decay, 10, (1000, 0.5)),
+        (lambda t, a, k: a * (1 - np.exp(-k * t)), 800, (250, 0.005)),
+        (lambda t, v, k: v * t / (k + t), 1, (200, 0.06)),
+        (logistic, 80, (700, 3, 0.1)),
+    ],
+    ids=["decay", "saturation", "Michaelis-Menten", "logistic"],
+)
+def test_seeded_fits_end_where_gauss_newton_does_from_the_truth(curve, end, truth):
+    rng, t = np.random.default_rng(0), np.linspace(0, end, 30)
+    for _ in range(8):
+        y = curve(t, *truth) + rng.normal(0, 0.01 * truth[0], t.size)
+        fun, jac = squares(curve, t, y)
+        expected = least_squares(lambda p, y: curve(t, *p) - y, truth, args=(y,), x_scale=truth).x
+        assert_allclose(minimize(fun, truth * 3 ** rng.uniform(-1, 1, len(truth)), jac=jac).x, expected, rtol=1e-3)
+
+
+def unscaled_regression():
+    rng, scales = np.random.default_rng(0), np.logspace(0, 4, 10)
+    X = rng.normal(size=(300, 10)) * scales
+    y = rng.uniform(size=300) < expit(X @ (rng.normal(size=10) / scales))
+    return Problem("", lambda w: np.mean(np.logaddexp(0, X @ w) - y * (X @ w)), np.zeros(10),
+                   lambda w: (expit(X @ w) - y) @ X / 300)  # fmt: skip
+
+
+def smoothing():
+    """The entries of this start differ in size by chance, and say nothing of their scales."""
+    noisy = np.random.default_rng(0).uniform(0, 255, 1000)
+    return Problem("", lambda u: (u - noisy) @ (u - noisy) + 5 * np.diff(u) @ np.diff(u), noisy,
+                   lambda u: 2 * (u - noisy) - 10 * np.diff(np.diff(u), prepend=0, append=0))  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("problem", "peer"),
+    [(problems.get("rosenbrock", 100), "L-BFGS-B"), (unscaled_regression(), "BFGS"), (smoothing(), "L-BFGS-B")],
+    ids=["identical blocks", "unscaled regression", "pixels"],
+)
+def test_auto_is_not_much_dearer_than_the_peer_that_suits_the_problem(problem, peer):
+    assert compare([peer, "auto"], problem, progress=False).ratio("auto", peer)[0] < 1.5
