@@ -125,8 +125,7 @@ class _LongMemory(SecantModel):
         self.U, sy = None, ddot(s, y)
         if sy > 0 and self._rescale(s, y, sy):
             self._store(s, y, self._conjugate(s, y, sy) if self.part.conjugate else sy)
-        elif norm(self.newton()) < 1e100:
-            self._newton = None
+        elif self.B0.max() > 1e-100 * self.point.gnorm:  # so that steps cannot grow to overflow
             for curvature in (self.B0, self.Y, self.sy):
                 curvature /= RELAXATION
             self.W *= RELAXATION
@@ -138,7 +137,7 @@ class _LongMemory(SecantModel):
         if not (sBs > 0 and 0 < yHy / sy * sBs / sy < EPS**-2):
             return False
         if self.part.diagonal:
-            sBs, yHy = _forms(_updated(*block, sy, sBs, yHy) for block in blocks)
+            sBs, yHy = _forms(_updated(B0, u, v, sy, sBs, yHy) for B0, u, v in blocks)
         self.B0 *= np.sqrt(yHy) / np.sqrt(sBs)
         return True
 
