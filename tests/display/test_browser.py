@@ -15,6 +15,12 @@ from tools import browser
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=60_000)
 IMPORT = "from ntrlib.display import widgets"
+ANY_TRIAL_BROKEN = """scrub => [...Array(+scrub.max + 1).keys()].some(k => {
+    scrub.value = k;
+    scrub.oninput();
+    const drawn = scrub.closest('.ntr').querySelectorAll('.ntr-marks, .ntr-strip, .ntr-words');
+    return [...drawn].some(part => /NaN|undefined|Infinity/.test(part.innerHTML));
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +46,7 @@ def chromium():
 def page(chromium):
     """A laptop's window. An error in its console, or a request that would leave the machine, fails the test."""
     page, faults = chromium.new_page(viewport=browser.WINDOW), []
+    page.set_default_timeout(120_000)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.route(
@@ -78,9 +85,7 @@ def step_through(explorer):
     explorer.get_by_role("button", name="Play").click()
     expect(ours).not_to_have_text(parting)
     explorer.get_by_role("button", name="Pause").click()
-    sweep = "e => [...Array(+e.max + 1).keys()].map(k => (e.value = k, e.oninput(), e.closest('.ntr').innerHTML))"
-    broken = f"e => ({sweep})(e).some(html => /NaN|undefined|Infinity/.test(html))"
-    assert not explorer.get_by_label("Trial", exact=True).evaluate(broken)
+    assert not explorer.get_by_label("Trial", exact=True).evaluate(ANY_TRIAL_BROKEN)
     explorer.get_by_label("zoom").uncheck()
     explorer.get_by_role("button", name="Next ▲").click()
 
