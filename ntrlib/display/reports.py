@@ -67,7 +67,7 @@ def scoreboard(reports: Iterable[Report]) -> Table:
         for i, (name, (*compared, _, fragile)) in enumerate(_tallies(report).items()):
             rows.append([name, *compared, fragile, *(total if i == 0 else "" for total in totals)])
     figures = "table figures exact", "within 10% or 2", "further off", "moved by rounding"
-    return Table(["paper", *figures, "claims that hold", "that fail", "undecided", "slips in print"], rows)
+    return Table(["paper", *figures, "claims that hold", "that fail", "undecided", "slips in our copy"], rows)
 
 
 def worded(key: str, verdict: Verdict) -> str:

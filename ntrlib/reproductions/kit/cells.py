@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ntrlib.comparison.agreement import close as close
-from ntrlib.comparison.agreement import judge as judge
 from ntrlib.core.arrays import EPS, Array
 from ntrlib.problems import Problem
 

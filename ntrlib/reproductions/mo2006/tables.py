@@ -21,7 +21,7 @@ ROWS = read_csv("mo2006", "table1.csv")
 OWN_ROWS = [row for row in ROWS if row["method"] == "mo2006"]
 PROBLEMS = [problems.get(row["problem"], int(row["n"])) for row in OWN_ROWS]
 QUANTITIES = ("iterations", "F", "G", "S")
-READINGS: dict[str, Callable[..., Method]] = {"fitted to the table": mo2006_tables, "as printed": mo2006}
+READINGS: dict[str, Callable[..., Method]] = {"fitted to the table": mo2006_tables, "our first reading": mo2006}
 
 
 def _counts(run: Run) -> tuple[int, ...]:
