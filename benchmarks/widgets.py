@@ -59,7 +59,7 @@ def main(repeats: int = 3) -> None:
     rows: list[list[Any]] = []
     with TemporaryDirectory() as home, browser.jupyterlab(Path(home)) as lab, browser.chromium() as chromium:
         page = chromium.new_page(viewport=browser.WINDOW)
-        for path in browser.with_widgets():
+        for path in browser.NOTEBOOKS:
             bare, ours, changes = [], [], []
             for i in range(repeats):
                 with lab.notebook(page, f"bare-{path.stem}-{i}", BARE):

@@ -15,6 +15,7 @@ import nbformat
 from playwright.sync_api import Browser, Page, sync_playwright
 
 ROOT = Path(__file__).parents[1]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))  # each opens on a figure and a widget
 WINDOW: Any = {"width": 1280, "height": 720}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
 SETTINGS = {
@@ -64,11 +65,6 @@ def cells_of(path: Path) -> list[Any]:
     """A stored notebook without its outputs. Code cells are strings."""
     cells = nbformat.read(path, 4).cells
     return [cell.source if cell.cell_type == "code" else nbformat.v4.new_markdown_cell(cell.source) for cell in cells]
-
-
-def with_widgets() -> list[Path]:
-    """The notebooks that open on a widget."""
-    return [path for path in sorted(ROOT.glob("notebooks/*.ipynb")) if "widgets.preview(" in path.read_text("utf-8")]
 
 
 @contextmanager

@@ -90,7 +90,7 @@ def step_through(explorer):
     explorer.get_by_role("button", name="Next ▲").click()
 
 
-@pytest.mark.parametrize("path", browser.with_widgets(), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", browser.NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_opens_on_a_live_widget(lab, page, path):
     cells = browser.cells_of(path)
     code = [cell for cell in cells if isinstance(cell, str)]
