@@ -18,7 +18,6 @@ from ntrlib.comparison.agreement import above, mean_ratio
 from ntrlib.core.arrays import Array
 from ntrlib.core.table import Table
 from ntrlib.methods.quasi_newton import DENSE
-from ntrlib.parts.model.long import LongMemory
 
 AUTO = METHODS["auto"]
 BUDGET = 2000  # on the everyday problems and the fits
@@ -41,10 +40,10 @@ VARIANTS = {
     "monotone reference": replace(AUTO, reference=parts.Monotone()),
     "η = 0.85": replace(AUTO, reference=parts.GuMo(0.85)),
     "window of 10": replace(AUTO, reference=parts.WindowMax()),
-    "10 pairs": replace(AUTO, model=LongMemory(10)),
-    "no conjugation": replace(AUTO, model=LongMemory(conjugate=False)),
-    "no diagonal update": replace(AUTO, model=LongMemory(diagonal=False)),
-    "no function values": replace(AUTO, model=LongMemory(use_values=False)),
+    "10 pairs": replace(AUTO, model=parts.LongMemory(10)),
+    "no conjugation": replace(AUTO, model=parts.LongMemory(conjugate=False)),
+    "no diagonal update": replace(AUTO, model=parts.LongMemory(diagonal=False)),
+    "no function values": replace(AUTO, model=parts.LongMemory(use_values=False)),
     "unguarded radius": replace(AUTO, radius=parts.Interpolated()),
     "DENSE, unguarded": replace(AUTO, model=DENSE, radius=parts.Interpolated(), accept=1e-4),
 }
@@ -136,7 +135,8 @@ def cutest_study() -> None:
 
 
 def mgh_study() -> None:
-    standard("MGH from 1, 10 and 100 times the standard start", PEERS | {"auto": AUTO}, far_starts())
+    rivals = {name: peer for name, peer in PEERS.items() if name != "trust-constr"}  # it spins for minutes on Meyer's
+    standard("MGH from 1, 10 and 100 times the standard start", rivals | {"auto": AUTO}, far_starts())
     standard("With Hessians", ["trust-exact", "trust-ncg", "trust-krylov", "auto"], far_starts(), hessians=True)
 
 
