@@ -27,6 +27,8 @@ class _Solve:
     def __init__(self, method: Parts, objective: Objective, x0: Array, options: Options) -> None:
         self.method, self.objective, self.options = method, objective, options
         objective.differences.forward = options.forward and objective.jac is None and options.restarts > 0
+        if (options.forward or options.scale_free) and objective.jac is None and (f := objective.value(x0)) < math.inf:
+            objective.differences.find_small_variables(x0, f)
         self.start = objective.point(x0)  # in full, whatever the budget: a result needs its gradient
         objective.maxfev = math.floor(options.maxfev) if options.maxfev < math.inf else math.inf
         unset = (options.gtol, options.steptol) == (Options.gtol, Options.steptol)

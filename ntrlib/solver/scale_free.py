@@ -15,7 +15,7 @@ from ntrlib.solver.gauge import NEGLIGIBLE, Gauge
 from ntrlib.solver.options import Options
 from ntrlib.solver.stopping import DEAD_ENDS, MAX_IDLE, SHORT, Progress, astray
 
-SUSPICIOUS = 1e-6  # noise may be to blame for a failed step that was to change f by less than this share
+SUSPICIOUS = 1e-6  # noise may be to blame for a failed step that was to change f by less than this share, or its root
 NEAR, ROUGHLY = 1e-5, 1e-3  # relative distances to a variable's best value: with jac, and without it or at a dead end
 
 SMALL_GRADIENT = "The relative gradient is at most 1e-8, and no variable can lower f by more than its precision."
@@ -82,7 +82,7 @@ class ScaleFree(Progress):
         if self.gauge.at_zero(point, stuck):
             if self.differences.forward:
                 self._go_central()
-            if self._settled(NEAR, math.inf):
+            if (not self.exact and self.differences.brackets(point.x, point.f)) or self._settled(NEAR, math.inf):
                 raise Halt(Status.CONVERGED, VANISHED)
             self.zero = point.f / 100
 
@@ -123,17 +123,17 @@ class ScaleFree(Progress):
             return
         short = trial.length <= SHORT * (norm(point.x) + point.x.size)  # a cheap bound first
         short = short and bool((abs(trial.step) <= SHORT * gauge.sizes(point)).all())
-        if short or trial.predicted <= SUSPICIOUS * abs(point.f):
+        if short or trial.predicted <= (SUSPICIOUS if self.exact else SUSPICIOUS**0.5) * abs(point.f):
             before = self.objective.noise(point.f)
             gauge.measure_noise(point)
-            if short and trial.predicted > gauge.level(point.f):
-                self._mend_differences()
+            self._mend_differences()
             if self.objective.noise(point.f) > max(before, 0.1 * trial.predicted) and self.options.restarts:
                 self._resume(point)  # the radius has shrunk for nothing
 
     def _mend_differences(self, always: bool = False) -> None:
         if not (self.exact or self.differences.steps) and (always or self.gauge.poor_differences(self.point)):
-            g, _ = self.differences.choose_steps(self.point.x, self.point.f, 0.0)
+            x, f, g, _ = self.point
+            g, _ = self.differences.choose_steps(x, f, 0.0, None if always else self.differences.appraise(x, f, g)[0])
             self._resume(self.objective.revised(self.point, g))
 
     def _model_sees(self, most: float) -> bool:
