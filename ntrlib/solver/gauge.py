@@ -65,8 +65,8 @@ class Gauge:
         harmless = self.flat(point, errors) | (errors / curvatures * errors <= self.level(point.f))
         return not (harmless | (10 * errors <= abs(point.g))).all()
 
-    def settled(self, point: Point, level: float, distance: float, plateau: bool = True) -> bool:
-        """Whether each variable is within the relative `distance` of its best value, and would gain at most `level`.
+    def settled(self, point: Point, level: float, distance: float, plateau: bool = True) -> Array:
+        """Which variables are within the relative `distance` of their best values, and would gain at most `level`.
 
         With `plateau`, a variable passes too if its slope is flat and far below what it was.
         """
@@ -75,7 +75,7 @@ class Gauge:
             slopes = abs(point.g) + errors
             done = (slopes / curvatures <= distance * _scales(point)) & (slopes / curvatures * slopes <= 2 * level)
             ignored = (point.g == 0) & (errors * _scales(point) <= FLAT * abs(point.f)) & done.any()
-            return bool((done | ignored | self._spent(point, slopes, plateau)).all())
+            return done | ignored | self._spent(point, slopes, plateau)
         # A short move d changes the gradient by y = Hd, and H_ii ≥ y_i² / d'y by the Cauchy-Schwarz inequality.
         # Some y_i may cancel by chance, or belong to a variable of misjudged size, so there are three moves.
         done, sizes = self._spent(point, abs(point.g), plateau), self.sizes(point)
@@ -85,7 +85,7 @@ class Gauge:
                 y = moved.g - point.g
                 if (rise := d @ y) > 0:
                     done |= abs(point.g) <= abs(y) * min(math.sqrt(2 * level / rise), distance / length)
-        return bool(done.all())
+        return done
 
     def _spent(self, point: Point, slopes: Array, plateau: bool) -> Array:
         lost = self.flat(point, slopes, ROUNDING)

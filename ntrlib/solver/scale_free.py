@@ -7,10 +7,11 @@ the `Gauge`'s evidence from the function, for every variable on its own.
 
 import math
 
-from ntrlib.core.arrays import EPS, norm
+from ntrlib.core.arrays import EPS, Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.status import Halt, Status
 from ntrlib.parts import Trial
+from ntrlib.parts.model.secant import SecantModel
 from ntrlib.solver.gauge import NEGLIGIBLE, Gauge
 from ntrlib.solver.options import Options
 from ntrlib.solver.stopping import DEAD_ENDS, MAX_IDLE, SHORT, Progress, astray
@@ -31,6 +32,7 @@ class ScaleFree(Progress):
             objective.jac is not None,
         )
         self.zero = NEGLIGIBLE * start.f  # below this, f may be on its way to zero
+        self.taught = math.inf  # f where the model was last shown what it had missed
         super().__init__(start, objective, options)
 
     def begin(self, start: Point) -> None:
@@ -82,7 +84,8 @@ class ScaleFree(Progress):
         if self.gauge.at_zero(point, stuck):
             if self.differences.forward:
                 self._go_central()
-            if (not self.exact and self.differences.brackets(point.x, point.f)) or self._settled(NEAR, math.inf):
+            bracketed = not self.exact and self.differences.brackets(point.x, point.f)
+            if bracketed or self._settled(NEAR, math.inf).all():
                 raise Halt(Status.CONVERGED, VANISHED)
             self.zero = point.f / 100
 
@@ -91,7 +94,7 @@ class ScaleFree(Progress):
         falling = trial.predicted > level or trial.origin.f - point.f > level
         look = self.exact and (point.gnorm <= 10 * level or not falling)  # a step may land on the minimiser from afar
         if look and point.gnorm < self.doubted / 100 and self.gauge.flat(point, abs(point.g)).all():
-            if self.gauge.settled(point, level, NEAR, plateau=False):
+            if self.gauge.settled(point, level, NEAR, plateau=False).all():
                 raise Halt(Status.CONVERGED, SMALL_GRADIENT)
             self.doubted = point.gnorm
         if falling or (self.exact and point.gnorm <= self.mark / 2):  # a true gradient leads on where f sees no more
@@ -112,9 +115,23 @@ class ScaleFree(Progress):
             raise Halt(Status.STALLED)
 
     def _halt_if_settled(self) -> None:
-        if self._settled(NEAR if self.exact else ROUGHLY):
+        """For when the model sees no more to gain. If f disagrees, the differences or the model are to blame."""
+        settled = self._settled(NEAR if self.exact else ROUGHLY)
+        if settled.all():
             raise Halt(Status.CONVERGED, AT_PRECISION)
         self._mend_differences()
+        self._teach(~settled)
+
+    def _teach(self, missed: Array) -> None:
+        """Show the model the curvature along variables that it takes to be as stiff as those that it has moved."""
+        point, sizes = self.point, self.gauge.sizes(self.point)
+        slopes, fresh = missed * point.g * sizes, point.f < self.taught - self.gauge.level(point.f)
+        if fresh and slopes.any() and self.options.restarts and isinstance(self.model, SecantModel):
+            self.taught = point.f
+            if probe := self.objective.point(point.x - ROUGHLY * sizes * slopes / abs(slopes).max()):
+                self._updated_model()
+                self.model.absorb(probe.x - point.x, probe.g - point.g)
+                self._resume(point)
 
     def _suspect(self, trial: Trial) -> None:
         """A step that is too slight to fail by curvature has failed: by noise in f, or by poor differences."""
@@ -126,7 +143,8 @@ class ScaleFree(Progress):
         if short or trial.predicted <= (SUSPICIOUS if self.exact else SUSPICIOUS**0.5) * abs(point.f):
             before = self.objective.noise(point.f)
             gauge.measure_noise(point)
-            self._mend_differences()
+            if (short and trial.predicted > gauge.level(point.f)) or self.differences.noise > NEGLIGIBLE * abs(point.f):
+                self._mend_differences()
             if self.objective.noise(point.f) > max(before, 0.1 * trial.predicted) and self.options.restarts:
                 self._resume(point)  # the radius has shrunk for nothing
 
@@ -141,14 +159,17 @@ class ScaleFree(Progress):
         newton = self.model.newton() if self.model else None
         return not (self.model and newton is not None and -(self.model.point.g @ newton) > most)
 
-    def _settled(self, distance: float, level: float | None = None) -> bool:
+    def _settled(self, distance: float, level: float | None = None) -> Array:
         if not self.exact:
             self.gauge.measure_noise(self.point)
         return self.gauge.settled(self.point, level or self.gauge.level(self.point.f), distance)
 
     def review(self, halt: Halt) -> Halt:
         if halt.status in DEAD_ENDS:
-            halt = self._review_dead_end(halt.status)
+            try:
+                halt = self._review_dead_end(halt.status)
+            except Halt as found:
+                halt = found
         if halt.status is Status.CONVERGED:
             self.best = self.point
         return halt
@@ -158,8 +179,8 @@ class ScaleFree(Progress):
         if self.differences.forward:
             self._go_central()
         gauge.measure_noise(self.point)
-        if self._model_sees(10 * gauge.level(self.point.f)) and self._settled(NEAR if self.exact else ROUGHLY):
-            return Halt(Status.CONVERGED, AT_PRECISION)
+        if self._model_sees(10 * gauge.level(self.point.f)):
+            self._halt_if_settled()
         self._mend_differences(always=True)
         best = self.best
         if not self.exact:  # the steps were chosen elsewhere, perhaps far away
@@ -174,7 +195,7 @@ class ScaleFree(Progress):
         self.point = self.best = best
         gauge.measure_noise(best)
         if halt.status is not Status.WRONG_GRADIENT:
-            return Halt(Status.CONVERGED, AT_PRECISION) if self._settled(ROUGHLY) else halt
+            return Halt(Status.CONVERGED, AT_PRECISION) if self._settled(ROUGHLY).all() else halt
         # A `jac` that is itself a difference quotient vanishes a little way off a zero of f, and cannot lead nearer.
-        vanished = 0 <= best.f <= 1e-9 * gauge.first.f and self._settled(NEAR / 100, math.inf)
+        vanished = 0 <= best.f <= 1e-9 * gauge.first.f and self._settled(NEAR / 100, math.inf).all()
         return Halt(Status.CONVERGED, VANISHED) if vanished else halt

@@ -90,11 +90,60 @@ def test_single_precision_ends_promptly(data):
     assert not minimize(f, x0, jac=g, tol=1e-9).success
 
 
-def test_single_precision_without_a_gradient():
-    f, _, x0, solution = least_squares(DESIGN, NOISY, np.float32)
+@pytest.mark.parametrize("n", [5, 20])
+def test_single_precision_without_a_gradient(n):
+    f, _, x0, solution = least_squares(np.random.default_rng(n).normal(size=(200, n)), NOISY, np.float32)
     result = minimize(f, x0)
-    assert result.success
+    assert result.success and result.nfev < 90 * n
     assert_allclose(result.x, solution, atol=1e-3)
+
+
+def test_differences_resolve_a_peak_narrower_than_their_usual_step():
+    t, solution = np.linspace(6.4e-7, 6.7e-7, 60), np.array([1e4, 6.56e-7, 3e-9, 200])
+
+    def peak(p):
+        return p[0] * np.exp(-(((t - p[1]) / p[2]) ** 2)) + p[3]
+
+    result = minimize(lambda p: ((peak(p) - peak(solution)) ** 2).sum(), [8e3, 6.55e-7, 4e-9, 0])
+    assert result.success
+    assert_allclose(result.x, solution, rtol=1e-5)
+
+
+@pytest.mark.parametrize("constant", [0, -102.0], ids=["plain", "f is zero at zero"])
+def test_a_tiny_start_that_stands_for_zero(constant):
+    result = minimize(lambda x: constant + 1 + (x - 1) ** 2 @ [1, 100], [1e-12, 1e-12])
+    assert result.success
+    assert_allclose(result.x, 1, rtol=1e-5)
+
+
+@pytest.mark.parametrize("exact", [True, False], ids=["jac", "differences"])
+def test_a_start_near_the_solution_with_parameters_of_unlike_size(exact):
+    t, solution = np.linspace(0, 3e6, 40), np.array([1e6, 1e-6, 3e4])
+
+    def curve(p):
+        return p[0] * np.exp(-p[1] * t) + p[2]
+
+    def slopes(p):
+        return np.array([np.exp(-p[1] * t), -p[0] * t * np.exp(-p[1] * t), t**0]).T
+
+    basis, noise = np.linalg.qr(slopes(solution))[0], 1e3 * NOISY[:40]
+    data = curve(solution) + noise - basis @ (noise @ basis)  # noise that leaves the minimiser where it is
+    jac = (lambda p: 2 * (curve(p) - data) @ slopes(p)) if exact else None
+    x0 = solution * (1 + 1e-6 * np.array([1, -2, 3]))
+    with np.errstate(over="ignore"):
+        result = minimize(lambda p: ((curve(p) - data) ** 2).sum(), x0, jac=jac)
+    assert result.success
+    assert_allclose(result.x, solution, rtol=3e-7)
+
+
+@pytest.mark.parametrize(
+    "f",
+    [lambda x: (x[0] + x[1] - 2) ** 2, lambda x: (np.maximum(x - 1, 0) ** 2).sum()],
+    ids=["a variable that f ignores", "a flat bottom"],
+)
+def test_a_zero_of_f_need_not_be_isolated(f):
+    result = minimize(f, [2, 5, 0])
+    assert result.success and result.fun < 1e-14 and result.nfev < 50
 
 
 def test_a_large_sum_without_a_gradient_costs_about_twice_l_bfgs_b():
