@@ -87,6 +87,10 @@ def main() -> None:
     rows += [
         [f"{label(*s)}, float32", *(cost(m, True, *s, dtype=np.float32) for m in SOLVERS.values())] for s in shapes[1:]
     ]
+    rows += [
+        [f"{label(*s)}, float32, no jac", *(cost(m, False, *s, dtype=np.float32) for m in SOLVERS.values())]
+        for s in shapes[1:3]
+    ]
     title = "Median values of f (successes of 5, worst distance from the minimiser in standard errors)"
     print(Table(["fit", *SOLVERS], rows, title).render("markdown"), end="\n\n")
     rows = [[label(*s), *(error(m, *s) for m in SOLVERS.values())] for s in shapes]

@@ -36,7 +36,7 @@ class Differences:
     def find_small_variables(self, x: Array, f: float) -> None:
         """Lower the floor for a variable that starts small, if f shows that it is no mere stand-in for zero."""
         self.floor = np.ones(x.size)
-        for i in np.flatnonzero((abs(x) > 1e-100) & (abs(x) < SMALL)):
+        for i in np.flatnonzero((abs(x) > 1e-100) & (abs(x) < SMALL)).tolist():
             if abs(self._along(x, i, 1e-3 * x[i]) - f) > 1e-6 * abs(f):
                 self.floor[i] = abs(x[i])
 
