@@ -149,7 +149,8 @@ def test_adaptive_radii_start_from_their_formula_and_shrink_on_rejection(model, 
 
 
 def test_the_interpolated_radius_lands_on_the_minimiser_of_a_parabola():
-    trace = run("auto", problems.Problem("", lambda x: (x[0] - 0.25) ** 2, [0.0], lambda x: 2 * (x - 0.25))).trace
+    method = replace(METHODS["auto"], radius=parts.Interpolated())
+    trace = run(method, problems.Problem("", lambda x: (x[0] - 0.25) ** 2, [0.0], lambda x: 2 * (x - 0.25))).trace
     assert list(trace.outcome) == ["rejected", "accepted"] and trace.radius[1] == pytest.approx(0.25)
 
 
