@@ -19,14 +19,16 @@ from tools import browser
 
 BARE = ["import scipy.optimize, ipywidgets, matplotlib.pyplot as plt\nplt.plot([0, 1]);"]
 LIVE = ".ntr-region[r]:not(.ntr-key *), .ntr-bar"
-START = """selector => new Promise(done => {
+START = """selector => new Promise((done, fail) => {
     const begun = performance.now();
+    setTimeout(() => fail(new Error('no output after two minutes')), 120000);
     const look = () => document.querySelector(selector) ? done(performance.now() - begun) : setTimeout(look, 10);
     jupyterapp.commands.execute('notebook:run-all-cells').catch(() => {});
     look();
 })"""
-LISTEN = """() => { window.answer = new Promise(done => {
+LISTEN = """() => { window.answer = new Promise((done, fail) => {
     let begun;
+    setTimeout(() => fail(new Error('no answer after a minute')), 60000);
     for (const type of ['keydown', 'change']) addEventListener(type, e => begun ??= e.timeStamp, {capture: true});
     const changes = new MutationObserver(() => {
         changes.disconnect();
@@ -69,6 +71,7 @@ def main(repeats: int = 3) -> None:
                     changes += answers(page)
             figures = median(bare), median(ours), median(ours) / median(bare), median(changes), max(changes)
             rows.append([path.stem, *(f"{figure:.2f}" for figure in figures)])
+            print(*rows[-1], file=sys.stderr)
     print(Table(["notebook", "bare, s", "first widget, s", "ratio", "answer, s", "slowest answer, s"], rows))
 
 
