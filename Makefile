@@ -44,7 +44,9 @@ bench: .venv/installed
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/evaluations.py
+	$(BIN)/python benchmarks/differences.py
 	$(BIN)/python benchmarks/papers.py
+	$(BIN)/python -m benchmarks.widgets
 
 refresh: .venv/installed
 	$(BIN)/python -m tools.refresh
