@@ -6,10 +6,17 @@ from ntrlib._moved import forward
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.methods.quasi_newton import QUASI_NEWTON
-from ntrlib.parts import LocalModel, MoreSorensen, Steihaug
+from ntrlib.parts import GuMo, LocalModel, Monotone, MoreSorensen, Steihaug
 from ntrlib.parts.model.hessian import HessianModel
 
 EXACT, TRUNCATED = MoreSorensen(), Steihaug()
+
+
+@dataclass(frozen=True)
+class AutoReference(GuMo):
+    """A running mean, and f itself under a Hessian: a full Newton step that goes uphill may have crossed a pole."""
+
+    with_hessian = Monotone()
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,7 @@ class AutoStep:
 
 OPTIONS = replace(QUASI_NEWTON.options, scale_free=True, forward=True)
 METHODS = {
-    "auto": replace(QUASI_NEWTON, model=AutoModel(), step=AutoStep(), options=OPTIONS),
+    "auto": replace(QUASI_NEWTON, reference=AutoReference(), model=AutoModel(), step=AutoStep(), options=OPTIONS),
     "quasi-newton": replace(QUASI_NEWTON, options=OPTIONS),
 }
 

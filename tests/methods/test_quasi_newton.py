@@ -107,3 +107,10 @@ def smoothing():
 )
 def test_auto_is_not_much_dearer_than_the_peer_that_suits_the_problem(problem, peer):
     assert compare([peer, "auto"], problem, progress=False).ratio("auto", peer)[0] < 1.5
+
+
+@pytest.mark.parametrize("factor", [1, 10, 100])
+def test_newtons_step_does_not_climb_over_bards_poles(factor):
+    bard = problems.get("bard")
+    result = minimize(bard.fun, factor * bard.x0, jac=bard.jac, hess=bard.hess)
+    assert result.success and result.fun == pytest.approx(bard.minima[0], rel=1e-5)
