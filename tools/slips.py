@@ -21,7 +21,6 @@ from typing import Any
 
 from ntrlib import Method
 from ntrlib.parts.protocols import Rule
-from ntrlib.reproductions.kit import faults
 from tools.kernels import NOTEBOOKS, primed
 
 VERBS = {"reference": "track", "model": "start", "step": "solve", "radius": "radii", "recovery": "recover"}
@@ -65,7 +64,7 @@ def _slipped(value: Any) -> Any:
 def _scaled(rule: Rule) -> Rule:
     value = next(rule)
     while True:
-        value = rule.send((yield 0.99 * value))
+        value = rule.send((yield 1.01 * value))
 
 
 def plant(name: str, parameter: str) -> None:
@@ -84,7 +83,8 @@ def plant(name: str, parameter: str) -> None:
             return sound(part, *arguments)
         answer = sound(part, *arguments)
         if role == "model":
-            return faults._Distorted(answer, faults.Distorted(part, stiffness=1.01))
+            answer.dot = lambda v, dot=answer.dot: 1.01 * dot(v)
+            return answer
         if role == "step":
             return 0.99 * answer[0], answer[1]
         if role == "recovery":
