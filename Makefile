@@ -9,7 +9,7 @@ reproduce: .venv/installed
 	@$(BIN)/ntrlib reproduce --brief
 
 test: .venv/installed
-	$(BIN)/pytest --nbval -q -n 2 --dist loadfile
+	$(BIN)/pytest --nbval -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lab: .venv/installed
 	$(BIN)/jupyter-lab notebooks
