@@ -10,7 +10,7 @@ import numpy as np
 import peers
 from cutest import tuning_set
 from everyday import everyday, unscaled_logistic
-from fits import fits
+from fits import fits, in_other_units
 
 from ntrlib import METHODS, Problem, compare, parts, problems
 from ntrlib.comparison import Comparison
@@ -104,8 +104,10 @@ def everyday_study() -> None:
 
 
 def fits_study() -> None:
-    for label, seeds in FIT_SEEDS.items():
-        comparison = compare(["L-BFGS-B", "BFGS", "auto"], fits(seeds), maxfev=BUDGET)
+    sets, rng = {label: fits(seeds) for label, seeds in FIT_SEEDS.items()}, np.random.default_rng(0)
+    sets["held out, in other units"] = [in_other_units(problem, rng) for problem in sets["held out"]]
+    for label, cases in sets.items():
+        comparison = compare(["L-BFGS-B", "BFGS", "auto"], cases, maxfev=BUDGET)
         astray, names = wrong(comparison), np.array(comparison.problems)
         alone = astray & (astray.sum(axis=1, keepdims=True) == 1)
         rows = [

@@ -41,5 +41,11 @@ def fit(family: str, seed: int) -> Problem:
     return Problem(f"{family} ({seed})", fun, truth * 4 ** rng.uniform(-1, 1, truth.size), jac)
 
 
+def in_other_units(problem: Problem, rng: np.random.Generator) -> Problem:
+    """The same fit with each parameter multiplied by a power of ten from 1e-9 to 1e3."""
+    unit, fun, jac = 10.0 ** rng.integers(-9, 4, problem.n), problem.fun, problem.jac
+    return Problem(problem.name, lambda p: fun(p / unit), problem.x0 * unit, lambda p: jac(p / unit) / unit)
+
+
 def fits(seeds: range) -> list[Problem]:
     return [fit(family, seed) for family in FAMILIES for seed in seeds]

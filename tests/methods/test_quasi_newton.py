@@ -85,6 +85,36 @@ def test_seeded_fits_end_where_gauss_newton_does_from_the_truth(curve, end, trut
         assert_allclose(minimize(fun, truth * 3 ** rng.uniform(-1, 1, len(truth)), jac=jac).x, expected, rtol=1e-3)
 
 
+@pytest.mark.parametrize("exact", [True, False], ids=["jac", "differences"])
+@pytest.mark.parametrize(
+    ("curve", "end", "truth"),
+    [
+        (lambda t, v, k: v * t / (k + t), 4e-5, (200, 2e-6)),
+        (lambda t, a, tau: a * np.exp(-t / tau), 2e-8, (5000, 4e-9)),
+        (lambda t, a, m, w: a / (1 + ((t - m) / w) ** 2), 1e-6, (3e-4, 4e-7, 2e-7)),
+    ],
+    ids=["moles", "seconds", "metres"],
+)
+def test_a_fit_in_si_units_finds_its_tiny_parameters(curve, end, truth, exact):
+    rng, t = np.random.default_rng(0), np.linspace(0, end, 30)
+    fun, jac = squares(curve, t, curve(t, *truth))
+    for _ in range(8):
+        result = minimize(fun, truth * 2 ** rng.uniform(-1, 1, len(truth)), jac=jac if exact else None)
+        assert result.success and result.nfev < (50 if exact else 250)
+        assert_allclose(result.x, truth, rtol=1e-4)
+
+
+@pytest.mark.parametrize("constant", [0, 7])
+@pytest.mark.parametrize("start", [1e-9, 1e-30, 1e-300])
+def test_a_start_that_stands_in_for_zero_costs_little_more_than_zero(start, constant):
+    H, b = np.array([[3.0, 1], [1, 2]]), np.array([4.0, -7])
+    tiny, zero = (
+        minimize(lambda x: (x @ H @ x / 2 - b @ x + constant, H @ x - b), [s, s], jac=True) for s in (start, 0)
+    )
+    assert_allclose(tiny.x, np.linalg.solve(H, b))
+    assert tiny.nfev <= zero.nfev + 5
+
+
 def unscaled_regression():
     rng, scales = np.random.default_rng(0), np.logspace(0, 4, 10)
     X = rng.normal(size=(300, 10)) * scales

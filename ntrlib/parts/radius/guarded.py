@@ -37,7 +37,7 @@ class Guarded(Interpolated):
         within("later", self.later, "(0, inf]")
 
     def radii(self, model: LocalModel) -> Rule:
-        least, d = sizes(model.point.x), model.newton()
+        least, d = sizes(model.point), model.newton()
         radius = self.first * min(_reach(model.point.g if d is None else d, least), norm(least))
         later = self.later / credence(least.size)
         safe = later * least.min()
