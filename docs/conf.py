@@ -19,6 +19,7 @@ myst_heading_anchors = 4
 smartquotes = False
 default_role = "literal"  # the docstrings put code in single backquotes
 autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
 autodoc_typehints = "none"
 add_module_names = False
 toc_object_entries_show_parents = "hide"

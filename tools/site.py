@@ -52,6 +52,8 @@ def without_kernel(notebook: dict[str, Any]) -> dict[str, Any]:
     cells = []
     for cell in notebook["cells"]:
         source = "".join(cell["source"])
+        if re.match(r"(from|import) ", source) and not cell.get("outputs"):  # a cell of imports is folded away
+            cell["metadata"] |= {"tags": ["hide-input"], "mystnb": {"code_prompt_show": "Show the imports"}}
         for output in cell.get("outputs", ()):
             if OFFLINE in "".join(output.get("data", {}).get("text/plain", "")):
                 paper = EXPLORER.search(source)
@@ -81,6 +83,11 @@ def _plain_docstring(app: Any, kind: str, name: str, thing: object, options: obj
     lines[:] = "\n\n".join(escaped).split("\n")
 
 
+def _skip_fields(app: Any, kind: str, name: str, thing: object, skip: bool, options: object) -> bool | None:
+    """A named tuple's signature lists its fields, and their docstrings only number them."""
+    return str(thing.__doc__).startswith("Alias for field") or None
+
+
 def _link_pages(app: Any, name: str, template: str, context: dict[str, Any], tree: object) -> None:
     """A cell's HTML output may link to another notebook."""
     if "body" in context:
@@ -95,5 +102,6 @@ def _front_page(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> None:
     app.connect("source-read", _prepare)
     app.connect("autodoc-process-docstring", _plain_docstring)
+    app.connect("autodoc-skip-member", _skip_fields)
     app.connect("html-page-context", _link_pages)
     app.connect("build-finished", _front_page)

@@ -44,6 +44,13 @@ def examiner(key: str) -> Callable[..., Table]:
     return examine
 
 
+class _Folded(Table):
+    """A table for nbval to compare, which a reader need not scroll past."""
+
+    def _repr_html_(self) -> str:
+        return f"<details><summary>{len(self.rows)} fingerprints</summary>\n{self.render('html')}\n</details>"
+
+
 def fingerprints(*methods: Any) -> Table:
     """Each part's response to a fixed script, and where each named method is after four steps.
 
@@ -59,7 +66,7 @@ def fingerprints(*methods: Any) -> Table:
     for key in (method for method in methods if isinstance(method, str)):
         f = run(key, "rosenbrock", maxiter=4, trace=True).trace[-1].f_next
         rows.append(["method", f"{key}, accepting at {resolve(key).accept:g}: f after 4 steps", f"{f:.6g}"])
-    return Table(["role", "part", "fingerprint"], rows)
+    return _Folded(["role", "part", "fingerprint"], rows)
 
 
 def error_ratios(title: str, runs: Mapping[str, Run]) -> plots.Picture:
