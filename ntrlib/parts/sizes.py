@@ -7,19 +7,24 @@ from ntrlib.core.objective import Point
 
 SMALLEST = 0.01
 FEW = 6
-TELLING = 1e-3  # |gᵢxᵢ / f| above this shows that a small start is no mere stand-in for zero
+SMALL = 0.1
+TELLING = 1e-3  # the least |gᵢxᵢ / f| that shows f responding to a variable
 
 
 def sizes(start: Point) -> Array:
-    """|x|, above a floor that rises with n: among many, a small entry is a random draw. A zero counts as 1.
+    """|x|, above a floor that rises with n: among many, a small entry is a random draw. A zero counts as 1."""
+    x = start.x
+    floor = np.where(truly_small(start), 0.0, min(1.0, SMALLEST / credence(x.size)))
+    return np.where(x == 0, 1.0, np.maximum(np.abs(x), floor))
 
-    Below `SMALLEST` a variable keeps its size if f responds to it, unless f is itself only g'x: a slope through zero.
-    """
+
+def truly_small(start: Point) -> Array:
+    """Which small entries are no mere stand-ins for zero: |f / gᵢ| is nearer |xᵢ| than 1."""
     x, f, g, _ = start
-    size, belief = np.abs(x), credence(x.size)
-    kept = (size > 1e-100) & (size < SMALLEST) & (np.abs(g * x) > TELLING / belief * abs(f))
-    kept &= abs(f - g @ x) > 0.1 * abs(f) > 0
-    return np.where(x == 0, 1.0, np.where(kept, size, np.maximum(size, min(1.0, SMALLEST / belief))))
+    size = np.abs(x)
+    telling = np.abs(g * x) > np.maximum(TELLING, np.sqrt(size)) / credence(x.size) * abs(f)
+    telling &= abs(f - g @ x) > 0.1 * abs(f) > 0  # a slope through zero responds to x of any size
+    return telling & (size > 1e-100) & (size < SMALL)
 
 
 def credence(n: int) -> float:

@@ -9,6 +9,8 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from ntrlib import Problem, compare, minimize, problems
+from ntrlib.core.objective import Point
+from ntrlib.parts.sizes import truly_small
 
 T = np.linspace(0, 10, 50)
 
@@ -113,6 +115,12 @@ def test_a_start_that_stands_in_for_zero_costs_little_more_than_zero(start, cons
     )
     assert_allclose(tiny.x, np.linalg.solve(H, b))
     assert tiny.nfev <= zero.nfev + 5
+
+
+def test_a_small_rate_is_told_from_a_logarithm_that_starts_near_zero():
+    fun, jac = squares(lambda t, log_a, k: decay(t, np.exp(log_a), k), 10 * T, decay(10 * T, 3, 0.02))
+    x = np.array([0.05, 0.04])
+    assert truly_small(Point(x, fun(x), jac(x), math.nan)).tolist() == [False, True]
 
 
 def unscaled_regression():

@@ -12,7 +12,7 @@ from ntrlib.core.objective import Objective, Point
 from ntrlib.core.validate import whole
 from ntrlib.parts.model.secant import RELAXATION, SecantModel
 from ntrlib.parts.protocols import Trial
-from ntrlib.parts.sizes import SMALLEST, credence, sizes
+from ntrlib.parts.sizes import credence, sizes, truly_small
 
 MAX_CONJUGATIONS = 10  # more gain nothing that the benchmarks can measure
 ASYMMETRY = 1e-2  # the squared share of s'y by which s'yⱼ and sⱼ'y may differ; on a quadratic they are equal
@@ -55,8 +55,8 @@ def affordable(n: int) -> int:
 class LongMemory:
     """The BFGS updates of the last `memory` pairs, applied to a diagonal B0 that is chosen anew at each step.
 
-    By default the memory depends on n. B0 starts as a multiple of 1 / max(1, |x0|)², or of 1 / x0² for a variable
-    that `sizes` finds to be tiny, and that fades to I as n grows. With `diagonal` it then takes the diagonal of its
+    By default the memory depends on n. B0 starts as a multiple of 1 / max(1, |x0|)², or of 1 / x0² for a small
+    variable that f responds to, and that fades to I as n grows. With `diagonal` it then takes the diagonal of its
     own BFGS update, after Gilbert and Lemaréchal. It is always scaled so that s'B0 s = y'B0⁻¹y.
 
     With `conjugate`, a pair is first made conjugate to those before it, for as far back as f looks quadratic. Its
@@ -91,7 +91,7 @@ class _LongMemory(SecantModel):
         self.S, self.Y, self.sy, self.W = np.zeros((m, n)), np.zeros((m, n)), np.zeros(m), np.zeros((m, m))
         self.U: Array | None = None  # B = B0 + Σ yy' / s'y - U'U, unrolled on demand
         size = sizes(point)
-        self.B0 = np.where(size < SMALLEST, size, np.maximum(size, 1)) ** (-2 * credence(n))
+        self.B0 = np.where(truly_small(point), size, np.maximum(size, 1)) ** (-2 * credence(n))
         self.B0 *= norm(point.g / self.B0 / size) or 1.0  # the first step has a relative length of 1
 
     def solve(self, v: Array) -> Array:
