@@ -11,6 +11,7 @@ import peers
 from cutest import tuning_set
 from everyday import everyday, unscaled_logistic
 from fits import fits, in_other_units
+from scipy.optimize import minimize
 
 from ntrlib import METHODS, Problem, compare, parts, problems
 from ntrlib.comparison import Comparison
@@ -118,6 +119,27 @@ def fits_study() -> None:
         print("auto is wrong:", ", ".join(names[astray[:, -1]]), "\n")
 
 
+def defaults_study() -> None:
+    """Each solver stops by its own tests, as it would for a user."""
+    rough, rng = fits(FIT_SEEDS["held out"]), np.random.default_rng(0)
+    starts = {
+        "rough": rough,
+        "in other units": [in_other_units(problem, rng) for problem in rough],
+        "all ones": [replace(problem, x0=np.ones(problem.n)) for problem in rough],
+    }
+    solvers = {"BFGS": "BFGS", "L-BFGS-B": "L-BFGS-B", "auto": AUTO}
+    with np.errstate(all="ignore"):
+        results = [
+            [[minimize(p.fun, p.x0, jac=p.jac, method=method) for p in cases] for cases in starts.values()]
+            for method in solvers.values()
+        ]
+    values, claimed = np.moveaxis([[[(r.fun, r.success) for r in runs] for runs in each] for each in results], -1, 0)
+    astray = np.isnan(values) | above(values, np.nanmin(values, axis=(0, 1)))
+    counts = zip(solvers, astray.sum(axis=2), (astray & (claimed > 0)).sum(axis=2))
+    rows = [[name, *map("{} ({})".format, wrongs, false)] for name, wrongs, false in counts]
+    show(f"Wrong fits of {len(rough)}, and those of them that report success", ["solver", *starts], rows)
+
+
 def parts_study() -> None:
     cases = [problem for seed in SEEDS["held out"] for problem in everyday(seed) if problem.n <= 1000]
     spent = points(compare(VARIANTS, cases, maxfev=BUDGET))
@@ -153,6 +175,7 @@ def scale_study() -> None:
 STUDIES: dict[str, Callable[[], None]] = {
     "everyday": everyday_study,
     "fits": fits_study,
+    "defaults": defaults_study,
     "cutest": cutest_study,
     "mgh": mgh_study,
     "scale": scale_study,

@@ -42,7 +42,7 @@ class _Solve:
             try:
                 halt = progress.review(self._descend(notify))
                 if halt.status is Status.CONVERGED:
-                    progress.leave_saddle()
+                    progress.look_around()
                 return halt
             except Restart as restart:
                 progress.model, progress.trial = progress.model if restart.keep_model else None, None

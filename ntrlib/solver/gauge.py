@@ -12,10 +12,18 @@ NEGLIGIBLE = 1e-12  # a change in f, as a share of its scale
 FLAT = 1e-8  # the relative gradient |g_i| max(1, |x_i|), as a share of that scale
 FALLEN = 1e-4  # a share of the first gradient
 AT_ZERO = 1e-9  # a relative move that would take f to zero at its present slope
+LEVEL = (
+    1e-3  # the relative curvature H_ii x_i², as a share of the scale of f, below which a variable may be on a plateau
+)
 
 
 def _scales(point: Point) -> Array:
     return np.maximum(1.0, abs(point.x))
+
+
+def _move(k: int, units: Array) -> Array:
+    """The k-th of some fixed moves that favour no direction."""
+    return units * np.cos(k * k * np.arange(k, k + units.size))
 
 
 class Gauge:
@@ -80,12 +88,21 @@ class Gauge:
         # Some y_i may cancel by chance, or belong to a variable of misjudged size, so there are three moves.
         done, sizes = self._spent(point, abs(point.g), plateau), self.sizes(point)
         for k, (length, units) in enumerate(((1e-4, sizes), (1e-4, sizes), (1e-6, _scales(point))), 1):
-            d = length * units * np.cos(k * k * np.arange(k, k + sizes.size))
+            d = _move(k, length * units)
             if not done.all() and (moved := self.objective.point(point.x + d)):
                 y = moved.g - point.g
                 if (rise := d @ y) > 0:
                     done |= abs(point.g) <= abs(y) * min(math.sqrt(2 * level / rise), distance / length)
         return done
+
+    def on_plateau(self, point: Point) -> Array:
+        """Which variables hardly bend f. It mostly uses values that `settled` has already paid for."""
+        sizes = self.sizes(point)
+        if self.objective.jac is None:
+            bend = self.differences.curvatures(point.x, point.f) * sizes
+        else:
+            bend = ((self.objective.point(point.x + _move(1, 1e-4 * sizes)) or point).g - point.g) / 1e-4
+        return abs(bend) * sizes <= LEVEL * self.scale(point.f)
 
     def _spent(self, point: Point, slopes: Array, plateau: bool) -> Array:
         lost = self.flat(point, slopes, ROUNDING)

@@ -9,7 +9,7 @@ import math
 
 from ntrlib.core.arrays import EPS, Array, norm
 from ntrlib.core.objective import Objective, Point
-from ntrlib.core.status import Halt, Status
+from ntrlib.core.status import Halt, Restart, Status
 from ntrlib.parts import Trial
 from ntrlib.parts.model.secant import SecantModel
 from ntrlib.solver.gauge import NEGLIGIBLE, Gauge
@@ -18,6 +18,7 @@ from ntrlib.solver.stopping import DEAD_ENDS, MAX_IDLE, SHORT, Progress, astray
 
 SUSPICIOUS = 1e-6  # noise may be to blame for a failed step that was to change f by less than this share, or its root
 NEAR, ROUGHLY = 1e-5, 1e-3  # relative distances to a variable's best value: with jac, and without it or at a dead end
+MAX_HALVINGS = 16  # of the way back from a plateau to the start
 
 SMALL_GRADIENT = "The relative gradient is at most 1e-8, and no variable can lower f by more than its precision."
 AT_PRECISION = "No variable can lower f by more than its precision."
@@ -173,6 +174,26 @@ class ScaleFree(Progress):
         if halt.status is Status.CONVERGED:
             self.best = self.point
         return halt
+
+    def look_around(self) -> None:
+        super().look_around()
+        if self.options.restarts > self.attempts and self.nit and not 0 <= self.best.f <= self.zero:
+            self._leave_plateau()
+
+    def _leave_plateau(self) -> None:
+        """Take the variables that f has come to ignore back towards their starts, and start afresh if f falls."""
+        point, level = self.best, self.gauge.level(self.best.f)
+        back = self.gauge.on_plateau(point) * (self.gauge.first.x - point.x)
+        lowest, least = point.x, point.f
+        for halvings in range(1, MAX_HALVINGS + 1) if back.any() else ():
+            x = point.x + (1 - 0.5**halvings) * back
+            if (f := self.objective.value(x)) > least + level:
+                break
+            lowest, least = x, min(f, least)
+        if least < point.f - 10 * level and (lower := self.objective.point(lowest)):
+            self.attempts += 1
+            self.begin(lower)
+            raise Restart
 
     def _review_dead_end(self, status: Status) -> Halt:
         gauge = self.gauge

@@ -150,8 +150,8 @@ class Progress:
         self.best = best
         return Halt(status)
 
-    def leave_saddle(self) -> None:
-        """Start afresh further down, if the Hessian shows a way along which f really falls."""
+    def look_around(self) -> None:
+        """After a success: start afresh further down, if the Hessian shows a way along which f really falls."""
         trial, unaided = self.trial, self.objective.hess is None and self.objective.hessp is None
         if unaided and trial and (astray(trial) or trial.length <= SHORT):
             return  # there is no Hessian to ask, and so slight a step would teach `hess_inv` mostly error

@@ -123,6 +123,28 @@ def test_a_small_rate_is_told_from_a_logarithm_that_starts_near_zero():
     assert truly_small(Point(x, fun(x), jac(x), math.nan)).tolist() == [False, True]
 
 
+@pytest.mark.parametrize("exact", [True, False], ids=["jac", "differences"])
+@pytest.mark.parametrize(
+    ("curve", "end", "truth", "start"),
+    [
+        (lambda t, a, b, k: a * np.exp(-b * np.exp(-k * t)), 30, (2000, 5, 0.2), (1, 3, 0.1)),
+        (lambda t, a, k: a * (1 - np.exp(-k * t)), 800, (250, 0.005), (1e-5, 0.003)),
+    ],
+    ids=["Gompertz", "saturation"],
+)
+def test_a_rate_that_has_run_on_to_a_plateau_is_brought_back(curve, end, truth, start, exact):
+    t = np.linspace(0, end, 30)
+    fun, jac = squares(curve, t, curve(t, *truth))
+    result = minimize(fun, start, jac=jac if exact else None)
+    assert result.success
+    assert_allclose(result.x, truth, rtol=1e-4)
+
+
+def test_a_plateau_that_is_the_lowest_ground_is_kept():
+    result = minimize(lambda x: 1 + (x[0] - 3) ** 2 + np.exp(-x[1]), [0.0, 0.0])
+    assert result.success and result.fun == pytest.approx(1, abs=1e-8)
+
+
 def unscaled_regression():
     rng, scales = np.random.default_rng(0), np.logspace(0, 4, 10)
     X = rng.normal(size=(300, 10)) * scales
