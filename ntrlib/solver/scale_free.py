@@ -182,9 +182,10 @@ class ScaleFree(Progress):
 
     def _leave_plateau(self) -> None:
         """Take the variables that f has come to ignore back towards their starts, and start afresh if f falls."""
-        point, level = self.best, self.gauge.level(self.best.f)
-        back = self.gauge.on_plateau(point) * (self.gauge.first.x - point.x)
-        lowest, least = point.x, point.f
+        point, gauge = self.best, self.gauge
+        back = gauge.first.x - point.x
+        back *= gauge.on_plateau(point) & (abs(back) > ROUGHLY * gauge.sizes(gauge.first))
+        lowest, least, level = point.x, point.f, gauge.level(point.f)
         for halvings in range(1, MAX_HALVINGS + 1) if back.any() else ():
             x = point.x + (1 - 0.5**halvings) * back
             if (f := self.objective.value(x)) > least + level:
