@@ -145,6 +145,10 @@ def test_the_explorer_scrubs_alone_and_asks_the_kernel_for_the_rest(lab, page):
         assert page.evaluate("sent") > 0
         ring, frame = plane.locator(".ntr-start").bounding_box(), plane.bounding_box()
         assert ring["x"] + ring["width"] / 2 - frame["x"] == pytest.approx(100, abs=2)
+        page.mouse.down()
+        page.mouse.move(frame["x"] + 130, frame["y"] + 80, steps=5)
+        expect(plane.locator(".ntr-start")).to_have_attribute("cy", re.compile(r"^(7[6-9]|80)\."))
+        page.mouse.up()
 
         panel.get_by_role("button", name="more").click()
         expect(panel.get_by_label("start")).to_be_visible()
