@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Runs are small or already parallel, and the stored outputs were made with one BLAS thread.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: reproduce test lab site animation lint test-browser test-install test-released test-slips bench refresh
+.PHONY: reproduce test lab site animation lint test-attacks test-browser test-cutest test-install test-released test-slips test-tolerances bench study refresh
 
 reproduce: .venv/installed
 	@$(BIN)/ntrlib reproduce --brief
@@ -28,25 +28,39 @@ lint: .venv/installed
 	$(BIN)/lint-imports --no-logo
 	npx --yes @biomejs/biome@2.6.11 check --error-on-warnings
 
+test-attacks: .venv/installed
+	$(BIN)/pytest -q -n 2 -m attack tests
+
 test-browser: .venv/installed
 	$(BIN)/pytest -q -m browser tests
+
+test-cutest: .venv/cutest
+	$(BIN)/pytest -q -m cutest tests
 
 test-install: .venv/installed
 	$(BIN)/pytest -q -m install tests
 
 test-released: .venv/installed
-	$(BIN)/pytest -q -n 2 -m released tests/released
+	$(BIN)/pytest -q -n 2 --dist worksteal -m released tests/released
 
 test-slips: .venv/installed
 	$(BIN)/python -m tools.slips
 
-bench: .venv/installed
+test-tolerances: .venv/installed
+	$(BIN)/python -m tools.tolerances
+
+bench: .venv/cutest
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/evaluations.py
+	$(BIN)/python benchmarks/hessians.py
 	$(BIN)/python benchmarks/differences.py
 	$(BIN)/python benchmarks/papers.py
+	$(BIN)/python benchmarks/comparing.py
 	$(BIN)/python -m benchmarks.widgets
+
+study: .venv/cutest
+	$(BIN)/python studies/uphill/run.py
 
 refresh: .venv/installed
 	$(BIN)/python -m tools.refresh
@@ -54,4 +68,8 @@ refresh: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	touch $@
+
+.venv/cutest: .venv/installed
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[cutest]'
 	touch $@

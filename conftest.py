@@ -1,3 +1,3 @@
-"""Under nbval, a figure after ~ is held to its recorded range. All other text must match to the character."""
+"""The plugin's entry point exists only where ntrlib was installed from this pyproject.toml."""
 
-pytest_plugins = ["tools.fragile"]
+pytest_plugins = ["_ntrlib_nbval"]

@@ -1,6 +1,7 @@
 """Does any nearby program give cui2014's table? Ranks 144 readings on the entries that need no guess of a size.
 
-N_i decides the order and N_f is held out.
+N_i decides the order and N_f is held out. It takes about 20 s of CPU, and prints the chance levels that
+notebooks/appendix/cui2014-table.ipynb quotes.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -9,10 +10,10 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from ntrlib import Method, parts
-from ntrlib.comparison.readings import rank_readings
-from ntrlib.reproductions.cui2014.tables import SIZE_FREE, counts
-from ntrlib.reproductions.cui2014.variants import FIRST, MEMORY, SCALE, variant
+from ntrlib.papers._bundled.cui2014.tables import SIZE_FREE, counts
+from ntrlib.papers._bundled.cui2014.variants import FIRST, MEMORY, SCALE, variant
+
+from ntrlib import Method, parts, rank_readings
 
 MU0S = (0.1, 1.0, 10.0)
 SAFEGUARDS = ("skip", "damp")

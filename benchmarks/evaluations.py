@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ import peers
 from cutest import tuning_set
 from everyday import everyday, unscaled_logistic
 from fits import fits, in_other_units
+from hard_fits import FAMILIES, digits, hard_fit
+from hessians import far_starts
 from scipy.optimize import minimize
 
 from ntrlib import METHODS, Problem, compare, parts, problems
@@ -18,12 +21,12 @@ from ntrlib.comparison import Comparison
 from ntrlib.comparison.agreement import above, mean_ratio
 from ntrlib.core.arrays import Array
 from ntrlib.core.table import Table
-from ntrlib.methods.quasi_newton import DENSE
 
 AUTO = METHODS["auto"]
+DENSE = parts.BFGS(safeguard="sign", initial="scaled", self_scaling=True, use_values=True)
 BUDGET = 2000  # on the everyday problems and the fits
-SEEDS = {"tuned on": (0, 1), "held out": (2, 3)}
-FIT_SEEDS = {"tuned on": range(50), "held out": range(100, 150)}
+SEEDS = {"the seeds tuned on": (0, 1), "other seeds": (2, 3)}
+FIT_SEEDS = {"the seeds tuned on": range(50), "other seeds": range(100, 150)}
 SCALABLE = (
     "rosenbrock", "powell-singular", "penalty-1", "variably-dimensioned", "trigonometric", "brown-almost-linear",
     "discrete-integral-equation", "broyden-tridiagonal", "broyden-banded", "linear-full-rank", "dixon",
@@ -56,11 +59,6 @@ def show(title: str, header: list[str], rows: list[list[Any]]) -> None:
 
 def interval(ratios: Array) -> str:
     return "{:.2f} ({:.2f} to {:.2f})".format(*mean_ratio(ratios))
-
-
-def far_starts() -> list[Problem]:
-    cases = map(problems.get, problems.MGH)
-    return [replace(p, name=f"{p.name} × {c}", x0=c * p.x0) for p in cases for c in (1, 10, 100)]
 
 
 def standard(title: str, methods: Mapping[str, Any] | list[str], cases: list[Problem], **settings: Any) -> Comparison:
@@ -98,7 +96,7 @@ def everyday_study() -> None:
             for j, method in enumerate(comparison.methods)
         ]
         header = ["solver", "gradient test met", "at the lowest value", "points against the best peer"]
-        show(f"{len(cases)} everyday problems, seeds {label}", header, rows)
+        show(f"{len(cases)} everyday problems, {label}", header, rows)
         print("auto where it reaches the lowest value:", interval(ratios[reached[:, -1], -1]))
         print("auto fails or ends higher:", ", ".join(names[~reached[:, -1]]))
         print("auto is dear:", ", ".join(f"{n} {r:.1f}" for n, r in zip(names, ratios[:, -1]) if r > 1.2), "\n")
@@ -106,7 +104,7 @@ def everyday_study() -> None:
 
 def fits_study() -> None:
     sets, rng = {label: fits(seeds) for label, seeds in FIT_SEEDS.items()}, np.random.default_rng(0)
-    sets["held out, in other units"] = [in_other_units(problem, rng) for problem in sets["held out"]]
+    sets["other seeds, in other units"] = [in_other_units(problem, rng) for problem in sets["other seeds"]]
     for label, cases in sets.items():
         comparison = compare(["L-BFGS-B", "BFGS", "auto"], cases, maxfev=BUDGET)
         astray, names = wrong(comparison), np.array(comparison.problems)
@@ -115,13 +113,13 @@ def fits_study() -> None:
             [method, astray[:, j].sum(), alone[:, j].sum(), interval(comparison.ratios(method, "BFGS"))]
             for j, method in enumerate(comparison.methods)
         ]
-        show(f"{len(names)} curve fits, seeds {label}", ["solver", "wrong", "wrong alone", "cost against BFGS"], rows)
+        show(f"{len(names)} curve fits, {label}", ["solver", "wrong", "wrong alone", "cost against BFGS"], rows)
         print("auto is wrong:", ", ".join(names[astray[:, -1]]), "\n")
 
 
 def defaults_study() -> None:
     """Each solver stops by its own tests, as it would for a user."""
-    rough, rng = fits(FIT_SEEDS["held out"]), np.random.default_rng(0)
+    rough, rng = fits(FIT_SEEDS["other seeds"]), np.random.default_rng(0)
     starts = {
         "rough": rough,
         "in other units": [in_other_units(problem, rng) for problem in rough],
@@ -140,10 +138,24 @@ def defaults_study() -> None:
     show(f"Wrong fits of {len(rough)}, and those of them that report success", ["solver", *starts], rows)
 
 
+def digits_study() -> None:
+    """What a success is worth on ill-conditioned fits, with each solver's own stop."""
+    cases, rows = [hard_fit(family, seed) for family in FAMILIES for seed in range(300, 320)], []
+    for (name, method), given in product({"BFGS": "BFGS", "L-BFGS-B": "L-BFGS-B", "auto": AUTO}.items(), ("jac", "f")):
+        with np.errstate(all="ignore"):
+            runs = [minimize(p.fun, p.x0, jac=p.jac if given == "jac" else None, method=method) for p, _ in cases]
+        right = np.array([digits(run.x, answer) >= 4 for run, (_, answer) in zip(runs, cases)])
+        claimed = np.array([run.success for run in runs])
+        counts = (claimed & right), (claimed & ~right), (~claimed & right), (~claimed & ~right)
+        rows.append([name, given, *map(np.sum, counts), int(np.median([run.nfev for run in runs]))])
+    header = ["solver", "given", "success, four digits", "success, fewer", "failure, four digits", "failure, fewer"]
+    show(f"{len(cases)} ill-conditioned fits", [*header, "median values"], rows)
+
+
 def parts_study() -> None:
-    cases = [problem for seed in SEEDS["held out"] for problem in everyday(seed) if problem.n <= 1000]
+    cases = [problem for seed in SEEDS["other seeds"] for problem in everyday(seed) if problem.n <= 1000]
     spent = points(compare(VARIANTS, cases, maxfev=BUDGET))
-    astray = wrong(compare(VARIANTS, fits(FIT_SEEDS["held out"]), maxfev=BUDGET))
+    astray = wrong(compare(VARIANTS, fits(FIT_SEEDS["other seeds"]), maxfev=BUDGET))
     mgh = compare(VARIANTS, far_starts())
     solved = np.isfinite(mgh.costs()).sum(axis=0)
     rows = [
@@ -161,7 +173,6 @@ def cutest_study() -> None:
 def mgh_study() -> None:
     rivals = {name: peer for name, peer in PEERS.items() if name != "trust-constr"}  # it spins for minutes on Meyer's
     standard("MGH from 1, 10 and 100 times the standard start", rivals | {"auto": AUTO}, far_starts())
-    standard("With Hessians", ["trust-exact", "trust-ncg", "trust-krylov", "auto"], far_starts(), hessians=True)
 
 
 def scale_study() -> None:
@@ -176,6 +187,7 @@ STUDIES: dict[str, Callable[[], None]] = {
     "everyday": everyday_study,
     "fits": fits_study,
     "defaults": defaults_study,
+    "digits": digits_study,
     "cutest": cutest_study,
     "mgh": mgh_study,
     "scale": scale_study,

@@ -1,20 +1,22 @@
 """Rank readings of mo2006's two algorithms by Table 1's iteration counts, with F, G and S held out.
 
-The choices are what was left of a far wider search, so the chance levels printed here are too low: see the notebook.
+The linear rows and the others are ranked apart. The choices are what was left of about 800,000 readings, so the chance
+levels printed here are too low, and F, G and S are no clean test: see notebooks/appendix/mo2006-table.ipynb.
 """
 
 import argparse
 from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from importlib import import_module
 from itertools import product
 from typing import Any
 
-from ntrlib import METHODS, Method, Options, parts
+from ntrlib import METHODS, Method, Options, papers, parts
 from ntrlib.parts.recovery import CompoundHalving
 from ntrlib.parts.reference import OpeningSearch
-from ntrlib.reproductions.mo2006.readings import rank
 
+rank = import_module(".readings", papers.load("mo2006").code.__package__).rank
 STEPS = {"dogleg": parts.Dogleg(), "CG": parts.Steihaug(), "Nocedal-Yuan 1.01": parts.NocedalYuan(1.01)}
 
 
@@ -55,9 +57,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, help="processes; by default one for each core")
     with ProcessPoolExecutor(parser.parse_args().workers) as pool:
-        for column in CHOICES:
-            ranking = rank(column, readings(column), executor=pool, progress=True)
-            print(column, ranking.summary("markdown"), sep="\n\n", end="\n\n")
+        for column, linear in product(CHOICES, (True, False)):
+            ranking = rank(column, readings(column), linear, executor=pool, progress=True)
+            print(
+                f"{column}, the {'12 linear' if linear else '13 other'} rows",
+                ranking.summary("markdown"),
+                sep="\n\n",
+                end="\n\n",
+            )
 
 
 if __name__ == "__main__":

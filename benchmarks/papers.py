@@ -3,11 +3,9 @@
 from concurrent.futures import ProcessPoolExecutor
 from time import process_time
 
-from ntrlib import compare, problems
+from ntrlib import compare, papers, problems
 from ntrlib.checks import run
 from ntrlib.core.table import Table
-from ntrlib.display import reports
-from ntrlib.reproductions import simple_conic, ye2018
 
 
 def cpu_time(problem) -> float:
@@ -19,15 +17,17 @@ def cpu_time(problem) -> float:
 def main() -> None:
     rows = [
         [problem.name, problem.n, row["TCPU"], f"{min(cpu_time(problem) for _ in range(3)):.4f}"]
-        for row, problem in zip(ye2018.ROWS, ye2018.PROBLEMS)
+        for row, problem in ((row.cells, row.problem) for row in papers.load("ye2018").tables.rows)
     ]
     print(Table(["problem", "n", "published, s", "ours, s"], rows, "ye2018, CPU time").render("markdown"), end="\n\n")
 
-    cases = [problems.get(name, 10**6) for name in simple_conic.SCALABLE]
+    conic = papers.load("simple-conic").code
+    cases = [problems.get(name, 10**6) for name in conic.SCALABLE]
     with ProcessPoolExecutor() as pool:
-        comparison = compare(simple_conic.RIVALS, cases, executor=pool)
+        comparison = compare(conic.AT_SCALE, cases, executor=pool)
     title = "simple-conic (a reconstruction) at n = 1,000,000: calls of f and g"
-    print(reports.costs(title, comparison).render("markdown"))
+    rows = [[name, *(f"{cost:.0f}" for cost in costs)] for name, costs in zip(comparison.problems, comparison.costs())]
+    print(Table(["problem", *comparison.methods], rows, title).render("markdown"))
 
 
 if __name__ == "__main__":

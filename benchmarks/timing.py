@@ -12,13 +12,13 @@ from scipy.optimize import OptimizeResult, minimize
 from ntrlib import METHODS, Problem, problems
 from ntrlib.core.table import Table
 
-# method, n, peer, iterations, repeats, target
+# method, n, peer, iterations, repeats
 CASES = (
-    ("ye2018", 10, "BFGS", 60, 30, "1"),
-    ("auto", 10, "BFGS", 60, 30, "2"),
-    ("ye2018", 512, "BFGS", 60, 3, "0.033"),
-    ("ye2018", 2000, "trust-constr", 40, 2, "0.25"),
-    ("auto", 10**6, "L-BFGS-B", 40, 2, "0.6"),
+    ("ye2018", 10, "BFGS", 60, 30),
+    ("auto", 10, "BFGS", 60, 30),
+    ("ye2018", 512, "BFGS", 60, 3),
+    ("ye2018", 2000, "trust-constr", 40, 2),
+    ("auto", 10**6, "L-BFGS-B", 40, 2),
 )
 # method, (n, iterations) before and after, the growth in total time that the method's order implies
 # Growth with n is measured between sizes that are both too large for the cache.
@@ -69,11 +69,11 @@ def peak_vectors(name: str, n: int, iterations: int) -> float:
 
 def main() -> None:
     rows = []
-    for name, n, peer, iterations, repeats, target in CASES:
+    for name, n, peer, iterations, repeats in CASES:
         times = [[own_time(each, n, iterations) for each in (name, peer)] for _ in range(repeats)]
         ours, theirs = np.min(times, axis=0)
-        rows.append([name, f"{n:,}", peer, f"{1e3 * ours:.3g}", f"{1e3 * theirs:.3g}", f"{ours / theirs:.3f}", target])
-    header = ["method", "n", "peer", "ours, ms", "peer, ms", "ratio", "target"]
+        rows.append([name, f"{n:,}", peer, f"{1e3 * ours:.3g}", f"{1e3 * theirs:.3g}", f"{ours / theirs:.3f}"])
+    header = ["method", "n", "peer", "ours, ms", "peer, ms", "ratio"]
     print(Table(header, rows, "Own time for each value of f").render("markdown"), end="\n\n")
 
     rows = [[name, f"{peak_vectors(name, 10**6, 15):.1f}"] for name in ("auto", "simple-conic", "L-BFGS-B")]

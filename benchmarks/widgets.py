@@ -2,7 +2,7 @@
 
 Run as `python -m benchmarks.widgets [repeats]`. Each start is Run All on a new, idle kernel, and is set against a
 notebook that only imports SciPy, matplotlib and ipywidgets and draws a line. An answer lasts from the reader's event
-to the frame after the redraw, for a control that makes both methods run again.
+to the frame after the redraw, for a control that makes both methods run again, where the widget has one.
 """
 
 import re
@@ -18,7 +18,7 @@ from ntrlib.core.table import Table
 from tools import browser
 
 BARE = ["import scipy.optimize, ipywidgets, matplotlib.pyplot as plt\nplt.plot([0, 1]);"]
-LIVE = ".ntr-region[r]:not(.ntr-key *), .ntr-bar"
+LIVE = ".ntr-region[r]:not(.ntr-key *), .ntr-bar, .ntr-bars"
 START = """selector => new Promise((done, fail) => {
     const begun = performance.now();
     setTimeout(() => fail(new Error('no output after two minutes')), 120000);
@@ -37,20 +37,23 @@ LISTEN = """() => { window.answer = new Promise((done, fail) => {
     changes.observe(document.querySelector('.ntr'), {childList: true, subtree: true});
 })}"""
 CHANGES = 5
-RADIUS = re.compile("Δ₀|μ₀|ρ")  # each explorer has one of these sliders in view
+RADIUS = re.compile("Δ₀|μ₀|ρ|radius")  # an explorer's slider that moves both runs; failing that, its first
 
 
 def answers(page: Page) -> list[float]:
-    page.evaluate(f"{browser.SESSION}.session.kernel.interrupt()")  # the later cells are not what is measured
-    page.wait_for_function("![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.innerText.includes('*'))")
+    while page.evaluate("[...document.querySelectorAll('.jp-InputPrompt')].some(p => p.innerText.includes('*'))"):
+        page.evaluate(f"{browser.SESSION}.session.kernel.interrupt()")  # the later cells are not what is measured
+        page.wait_for_timeout(1000)  # an interrupt that falls between two cells is lost
     panel, times = page.locator(".widget-vbox").first, []
     for i in range(CHANGES):
         page.wait_for_function("!document.querySelector('.ntr').matches('[aria-busy=true]')")
         page.wait_for_timeout(500)
         page.evaluate(LISTEN)
-        if panel.locator(".ntr-plane").count():
+        if panel.locator(".ntr-lesson").count():
+            panel.locator(".ntr-drag").press("ArrowUp")
+        elif panel.locator(".ntr-plane").count():
             slider = panel.locator(".widget-hslider:visible").filter(has_text=RADIUS)
-            slider.locator(".noUi-handle").press("ArrowRight")
+            slider.or_(panel.locator(".widget-hslider:visible").first).last.locator(".noUi-handle").press("ArrowRight")
         else:
             panel.get_by_label("radius").select_option(index=i + 1)
         times.append(page.evaluate("window.answer") / 1000)

@@ -8,12 +8,12 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 project = html_title = "ntrlib"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "tools.site"]
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
-exclude_patterns = [".*", "build"]
+include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb", "notebooks/appendix/*.ipynb"]
+exclude_patterns = [".*", "build", "**/.ipynb_checkpoints"]
 
 nb_execution_mode = "off"
 nb_output_stderr = "error"
-myst_enable_extensions = ["dollarmath", "amsmath"]
+myst_enable_extensions = ["dollarmath", "amsmath", "attrs_block"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
 smartquotes = False
@@ -25,7 +25,7 @@ add_module_names = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
-html_static_path = ["site", "../ntrlib/display/widgets/widgets.css"]
+html_static_path = ["site/site.css", "../ntrlib/display/widgets/widgets.css"]
 html_css_files = ["widgets.css", "site.css"]
 html_show_search_summary = False  # it would fetch each page, which a browser refuses to do from a file
 html_copy_source = html_show_copyright = False

@@ -1,7 +1,6 @@
 """Nonmonotone trust-region methods: one loop, five exchangeable parts."""
 
-from ntrlib import checks, parts, problems
-from ntrlib._moved import forward
+from ntrlib import _retired, checks, parts, problems
 from ntrlib.comparison import Comparison, compare
 from ntrlib.comparison.readings import rank_readings
 from ntrlib.core.status import Status
@@ -29,4 +28,4 @@ __all__ = [
 ]
 
 Comparison.draw_profiles = draw_profiles
-forward(__name__)
+_retired.install()

@@ -25,14 +25,14 @@ def test_run_applies_the_parameters(capsys):
 def test_notebooks_never_overwrites(tmp_path, capsys):
     folder = tmp_path / "new" / "folder"
     assert main(["notebooks", str(folder)]) == 0
-    edited, deleted, *rest = sorted(folder.iterdir())
+    edited, deleted, *rest = sorted(folder.rglob("*.ipynb"))
     edited.write_text("mine")
     deleted.unlink()
     capsys.readouterr()
     assert main(["notebooks", str(folder)]) == 0
     output = capsys.readouterr().out
     assert edited.read_text() == "mine" and f"kept {edited}: it differs" in output
-    assert f"wrote {deleted}" in output and output.count("up to date") == len(rest) == 5
+    assert f"wrote {deleted}" in output and output.count("up to date") == len(rest) >= 5
 
 
 def test_notebooks_into_a_file_is_refused(tmp_path, capsys):

@@ -1,19 +1,27 @@
 """The examples in the docs run, and the stored notebooks can be validated and read without a kernel."""
 
+import ast
 import json
 import re
+from contextlib import chdir
+from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
 from ntrlib import METHODS, parts
 
 ROOT = Path(__file__).parents[1]
+NOTEBOOKS = sorted([*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/appendix/*.ipynb")])
+PUBLIC = "ntrlib", "ntrlib.checks", "ntrlib.checks.measures", "ntrlib.comparison", "ntrlib.studies"
+SUBMODULES = "papers", "show", "measures", "uphill"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def run_examples(code, capsys):
-    exec(code, {"__name__": __name__})
+    with TemporaryDirectory() as folder, chdir(folder):  # an example may write files
+        exec(code, {"__name__": __name__})
     printed = capsys.readouterr().out
     promised = re.findall(r"print\(.*\)  # (.*)", code)
     assert promised and all(line in printed for line in promised), printed
@@ -33,13 +41,30 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_method_and_part_is_documented():
-    page = (ROOT / "docs" / "methods.md").read_text("utf-8") + (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    assert [name for name in [*METHODS, *parts.__all__] if f"`{name}" not in page] == []
+    page = "".join((ROOT / "docs" / f"{name}.md").read_text("utf-8") for name in ("methods", "parts", "proofs"))
+    assert [name for name in [*METHODS, *parts.__all__] if f"`{name}" not in page.replace("parts.", "")] == []
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_is_stored_with_its_outputs(path):
     notebook = json.loads(path.read_text("utf-8"))
     counts = [cell["execution_count"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
     assert counts == list(range(1, len(counts) + 1))  # nbval does not compare a cell without a count
     assert path.stat().st_size < 1e6 and "widgets" not in notebook["metadata"]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_keeps_the_machinery_out_of_the_readers_way(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    text = {
+        kind: "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == kind) for kind in ("code", "markdown")
+    }
+    imports = [node for node in ast.walk(ast.parse(text["code"])) if isinstance(node, ast.Import | ast.ImportFrom)]
+    ours = [node for node in imports if "ntrlib" in ast.unparse(node)]
+    assert sum(node.end_lineno - node.lineno + 1 for node in ours) <= 5
+    for node in ours:
+        assert node.module in PUBLIC
+        assert {name.name for name in node.names} <= {*getattr(import_module(node.module), "__all__", ()), *SUBMODULES}
+    assert not re.search(r"\.\_[a-z]", text["code"]) and not re.search("fingerprint|nbval|pytest", text["markdown"])
+    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text["markdown"]):
+        assert (path.parent / link).exists(), link

@@ -1,8 +1,14 @@
 """What notebook validation lets pass, and what it does not."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
 import pytest
 
-from tools import fragile
+from ntrlib._notebook import fragile, refresh
 
 
 @pytest.mark.parametrize(
@@ -19,6 +25,9 @@ from tools import fragile
         ("holds, ~2", "fails, ~2", [[2, 2]], False),
         ("44 → ~46 (near)", "44 → ~44 (exact)", [], True),
         ("44 → ~46 (near)", "45 → ~46 (near)", [], False),
+        ("44 → ~46 (near)", "44 → ~65", [], True),
+        ("<td>44 → ~46</td><td>7</td>", "<td>44 → ~65</td><td>7</td>", [], True),
+        ("<td>44 → ~46</td><td>7</td>", "<td>44 → ~65</td><td>8</td>", [], False),
         ("44 → 46 (near)", "44 → 45 (near)", [], False),
     ],
 )
@@ -26,3 +35,73 @@ def test_only_a_fragile_figure_within_its_range_may_differ(stored, fresh, ranges
     stored, fresh = ([{"data": {"text/html": text}}] for text in (stored, fresh))
     fragile.reconcile(fresh, stored, ranges)
     assert (fresh == stored) == passes
+
+
+@pytest.mark.parametrize(
+    ("text", "passes"),
+    [("Matplotlib is building the font cache; wait.\n", True), ("RuntimeWarning: overflow\n", False)],
+)
+def test_a_warning_fails_unless_it_is_about_the_machine(text, passes):
+    fragile.reconcile(fresh := [{"name": "stderr", "text": text}], [], [])
+    assert (fresh == []) == passes
+
+
+def write(path, *cells, **metadata):
+    """Each cell is its code, or its code and what that once printed."""
+    notebook = nbformat.v4.new_notebook(metadata=metadata)
+    for count, (code, *printed) in enumerate(cells, 1):
+        outputs = [nbformat.v4.new_output("stream", text=text) for text in printed]
+        notebook.cells.append(nbformat.v4.new_code_cell(code, outputs=outputs, execution_count=count))
+    nbformat.write(notebook, path)
+    return path
+
+
+def test_the_plugin_acts_on_our_notebooks_alone(tmp_path):
+    rounding, slip = ("print('~1.01')", "~1.00\n"), ("print('~1.20')", "~1.00\n")
+    elsewhere = {"name": "another-environment", "display_name": "Another"}
+    write(tmp_path / "ours.ipynb", rounding, slip, ntrlib={"format": 1}, kernelspec=elsewhere)
+    write(tmp_path / "theirs.ipynb", rounding)
+    command = [sys.executable, "-m", "pytest", "-p", "nbval.plugin", "-p", "_ntrlib_nbval", "--nbval", "-rA"]
+    variables = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    output = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True).stdout
+    for line in "PASSED ours.ipynb::Cell 0", "FAILED ours.ipynb::Cell 1", "FAILED theirs.ipynb::Cell 0":
+        assert line in output, output
+
+
+def test_the_plugin_loads_without_the_library():
+    code = "import sys, _ntrlib_nbval; sys.exit(bool({'ntrlib', 'numpy', 'nbval'} & set(sys.modules)))"
+    subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[1], check=True)
+
+
+def test_a_quick_refresh_keeps_only_the_ranges_that_still_hold(tmp_path):
+    notebook = nbformat.read(path := write(tmp_path / "my notebook.ipynb", ["print('~10 ~80')"]), 4)
+    notebook.cells[0].metadata["ranges"] = [[9, 12], [40, 44]]
+    nbformat.write(notebook, path)
+    assert refresh.refresh(path, quick=True) == []
+    notebook = nbformat.read(path, 4)
+    assert notebook.cells[0].outputs[0].text == "~10 ~80\n" and notebook.metadata["ntrlib"]
+    assert notebook.cells[0].metadata["ranges"] == [[9, 12], [80, 80]] and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_failing_cell_leaves_the_notebook_as_it_was(tmp_path):
+    before = (path := write(tmp_path / "a.ipynb", ["1"], ["1 / 0"])).read_bytes()
+    with pytest.raises(ValueError, match=r"unchanged, since cell \[2\] fails with ZeroDivisionError"):
+        refresh.refresh(path)
+    assert path.read_bytes() == before
+
+
+def test_an_edit_saved_during_a_refresh_survives(tmp_path):
+    path = write(tmp_path / "a.ipynb", ["import pathlib; pathlib.Path('a.ipynb').write_text('edited')"])
+    with pytest.raises(ValueError, match="edited while it ran"):
+        refresh.refresh(path, quick=True)
+    assert path.read_text() == "edited"
+
+
+@pytest.mark.install  # five kernels: too slow for every run
+def test_a_full_refresh_finds_what_moves_with_rounding(tmp_path):
+    setup = "from ntrlib import problems\np = problems.get('wood')\ng = p.jac(p.x0 / 7).sum() + p.jac(p.x0 / 3)[1]"
+    path = write(tmp_path / "a.ipynb", [setup], ["print(f'~{g:.17g}')"], ["print(g.hex())"], ["print(f'{g:.3f}')"])
+    unsteady = refresh.refresh(path)
+    ((low, high),) = nbformat.read(path, 4).cells[1].metadata["ranges"]
+    assert low < high == pytest.approx(low, rel=1e-14)
+    assert unsteady and all(line.startswith("a.ipynb, [3]: ") for line in unsteady)

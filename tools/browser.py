@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,7 @@ import nbformat
 from playwright.sync_api import Browser, Page, sync_playwright
 
 ROOT = Path(__file__).parents[1]
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))  # each opens on a figure and a widget
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 WINDOW: Any = {"width": 1280, "height": 720}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
 SETTINGS = {
@@ -23,6 +24,7 @@ SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "apputils-extension/themes": {"adaptive-theme": True},  # light or dark, as the page's colour scheme says
 }
+WIDGET = re.compile(r"\b(?:show|widgets)\.(explore|compose|region|references|live_table)\(")
 FOLDERS = {"JUPYTER_RUNTIME_DIR": "run", "JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "spaces"}
 SESSION = "window.jupyterapp?.shell.currentWidget?.sessionContext"
 
@@ -65,6 +67,12 @@ def cells_of(path: Path) -> list[Any]:
     """A stored notebook without its outputs. Code cells are strings."""
     cells = nbformat.read(path, 4).cells
     return [cell.source if cell.cell_type == "code" else nbformat.v4.new_markdown_cell(cell.source) for cell in cells]
+
+
+def widget_in(cell: Any) -> str:
+    """The name of the function with which a cell makes a widget, if it does."""
+    found = WIDGET.search(cell) if isinstance(cell, str) else None
+    return found[1] if found else ""
 
 
 @contextmanager

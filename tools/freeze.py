@@ -28,7 +28,7 @@ objects = {
     "result": run.result,
     "methods": dict(ntrlib.METHODS),
     "parts": [getattr(ntrlib.parts, name)() for name in ntrlib.parts.__all__
-              if getattr(ntrlib.parts, name).__module__ != "ntrlib.parts.protocols"],
+              if hasattr(getattr(ntrlib.parts, name), "__dataclass_fields__") and name != "Trial"],
     "comparison": ntrlib.compare(["ye2018", "BFGS"], ["beale", "wood"], progress=False),
     "finding": ntrlib.checks.check(ntrlib.checks.REFERENCE_CLAIMS[0], [run]),
     "report": reproduce("cui2014"),

@@ -11,10 +11,10 @@ NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
 @contextmanager
-def primed(code: str = "", **variables: str) -> Iterator[dict[str, str]]:
+def primed(code: str) -> Iterator[dict[str, str]]:
     """An environment in which each new IPython kernel first runs the code, which may import from `tools`."""
     with TemporaryDirectory() as home:
         startup = Path(home, "profile_default", "startup")
         startup.mkdir(parents=True)
         (startup / "prime.py").write_text(f"import sys\nsys.path.append({str(ROOT)!r})\n{code}\n")
-        yield os.environ | {"IPYTHONDIR": home, **variables}
+        yield os.environ | {"IPYTHONDIR": home}

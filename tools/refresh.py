@@ -3,10 +3,10 @@
 import argparse
 import re
 
-from ntrlib.display import reports
-from ntrlib.reproductions import PAPERS, reproduce
-from ntrlib.reproductions.kit import record
-from tools.kernels import ROOT
+from ntrlib import papers, show
+from ntrlib.cli import EXAMPLE
+from ntrlib.papers import record
+from tools.kernels import NOTEBOOKS, ROOT
 from tools.notebooks import refresh_all
 
 FINDINGS = {"cells": record.record_cells, "hunts": record.record_hunts, "claims": record.record_claims}
@@ -14,7 +14,7 @@ STEPS = (*FINDINGS, "notebooks", "readme")
 
 
 def readme() -> None:
-    board = reports.scoreboard(map(reproduce, PAPERS)).render("markdown")
+    board = show.scoreboard().render("markdown")
     path = ROOT / "README.md"
     text = re.sub(r"\| paper .*?\n\n", lambda _: f"{board}\n\n", path.read_text("utf-8"), count=1, flags=re.S)
     path.write_text(text, "utf-8")
@@ -22,10 +22,17 @@ def readme() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="only the papers and notebooks whose names contain one of these")
     parser.add_argument("--only", nargs="+", choices=STEPS, default=STEPS)
-    for step in parser.parse_args().only:
+    parser.add_argument("--quick", action="store_true", help="run each notebook once, and keep its ranges")
+    arguments = parser.parse_args()
+    chosen = re.compile("|".join(map(re.escape, arguments.names))).search
+    for step in arguments.only:
         if step in FINDINGS:
-            for paper in PAPERS.values():
-                FINDINGS[step](paper)
+            for key in filter(chosen, papers.KEYS):
+                FINDINGS[step](papers.load(key))
+        elif step == "notebooks":
+            notebooks = [*sorted(ROOT.glob("notebooks/[!.]*/*.ipynb")), *NOTEBOOKS, *EXAMPLE.glob("*.ipynb")]
+            refresh_all([path for path in notebooks if chosen(path.stem)], arguments.quick)
         else:
-            (refresh_all if step == "notebooks" else readme)()
+            readme()

@@ -3,74 +3,124 @@
 import json
 import re
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from sphinx.util.matching import patfilter
 
-from ntrlib.display.widgets.controls import CONTROLS, MAIN, defaults
+from ntrlib.display.widgets import one_step, sequence
 from ntrlib.display.widgets.land import survey
 from ntrlib.display.widgets.panel import OFFLINE, asset
-from ntrlib.display.widgets.scene import follow, opening, scene, twin
-from ntrlib.reproductions import find
+from ntrlib.display.widgets.scene import follow, scene, twin
+from ntrlib.display.widgets.subject import subject
+from ntrlib.methods import METHODS
+from ntrlib.papers import KEYS
 
-# The values of each paper's first main parameter for which a run is stored, beside the paper's own.
-STORED: dict[str, tuple[float, ...]] = {
-    "ye2018": (0.0, 0.1, 0.4, 0.6),
-    "mo2006": (0, 2, 15, 20),
-    "cui2014": (1, 2, 6, 10),
-    "amini2014": (0.0, 0.05, 0.5, 1.0),
-    "simple-conic": (0.0, 0.2, 0.5, 0.95),
+# The navigation. A page of docs/ that is not named here comes last, under "More".
+CONTENTS = {
+    "Learn the methods": "notebooks/*",
+    "Check your own paper": "docs/your-paper docs/tables docs/parts docs/checks docs/proofs docs/attacks docs/refresh*",
+    "Solve your problem": "docs/scipy docs/methods docs/hessians docs/comparing docs/uphill docs/benchmarks",
+    "Appendix": "notebooks/appendix/* docs/readings",
+    "More": "docs/api docs/notebooks docs/architecture docs/*",
 }
-EXPLORER = re.compile(r"""^widgets\.explore\(["']([\w-]+)["']\)$""", re.M)
+LESSONS = {"region": one_step.stored, "references": sequence.stored}
+LOADED = re.compile(r"""^(\w+) = papers\.load\(["']([\w-]+)["']\)""", re.M)
+CALL = re.compile(r"""^(?:show|widgets)\.(\w+)\(["']?([\w-]*)["']?\)\s*(?:#.*)?\Z""", re.M)  # a cell's last line
 NEEDS_KERNEL = "<p><i>This widget computes as you move it, so it needs Jupyter: <code>make lab</code>.</i></p>"
+MORE_CONTROLS = "<p><i>These runs are stored. Other settings and problems need Jupyter: <code>make lab</code>.</i></p>"
+
+
+def mounted(name: str, script: str, data: dict[str, Any]) -> str:
+    """HTML for a widget that needs no kernel. Its script is inline, so that the page opens from a file too."""
+    literal = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    place = f'document.querySelector("[data-widget={name}]:empty")'
+    script = f'<script type="module">{asset(script)}mountStored({place}, {literal});</script>'
+    return f'<div data-widget="{name}" class="mathjax_ignore"></div>{script}'
+
+
+def _spread(scale: Any) -> list[Any]:
+    """A few of a control's values, from end to end."""
+    if isinstance(scale, list):
+        return [value for _, value in scale]
+    if len(scale) == 2:
+        return [float(f"{value:.2g}") for value in np.geomspace(scale[0], scale[1], 5)]
+    low, high, step = scale
+    return [round(low + step * round(share * (high - low) / step), 12) for share in (0, 0.1, 0.3, 0.5, 0.75, 1)]
 
 
 def stored_explorer(key: str) -> str:
-    """HTML that steps through stored runs. Its script is inline, so that the page opens from a file too."""
-    name, problem = MAIN[key][0], opening(key)
-    own = defaults(key)[name]
-    values = sorted({*STORED[key], own})
-    methods = [find(key).build(**{name: value}) for value in values]
-    pairs = [[follow(each, problem) for each in (method, twin(method))] for method in methods]
-    land = survey(problem, np.vstack([track.points for track in pairs[values.index(own)]]))
+    """It steps through runs for a few values of the paper's first main parameter."""
+    shown, methods = subject(key), {}
+    label, scale, own = shown.parameters[shown.main[0]]
+    for value in sorted({*_spread(scale), own}):
+        with suppress(ValueError):  # a slider may run past what the paper allows
+            methods[value] = shown.build(**{shown.main[0]: value})
+    pairs = {value: [follow(each, shown.opening) for each in (m, twin(m))] for value, m in methods.items()}
     data = {
-        "label": CONTROLS[key][name][0],
-        "values": values,
-        "own": values.index(own),
-        "land": land.drawing(),
-        "scenes": [scene(key, *pair) for pair in pairs],
+        "label": label,
+        "values": list(pairs),
+        "own": list(pairs).index(own),
+        "land": survey(shown.opening, np.vstack([track.points for track in pairs[own]])).drawing(),
+        "scenes": [scene(shown, *pair) for pair in pairs.values()],
     }
-    literal = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    call = f'mountStored(document.getElementById("explorer-{key}"), {literal});'
-    script = asset("explorer.js") + call
-    return f'<div id="explorer-{key}" class="mathjax_ignore"></div><script type="module">{script}</script>'
+    return mounted("explorer", "explorer.js", data) + MORE_CONTROLS
+
+
+def _fold(cell: dict[str, Any], what: str) -> None:
+    prompts = {"code_prompt_show": f"Show the {what}", "code_prompt_hide": f"Hide the {what}"}
+    cell["metadata"] |= {"tags": ["hide-input"], "mystnb": prompts}
 
 
 def without_kernel(notebook: dict[str, Any]) -> dict[str, Any]:
-    """The notebook with something to read in place of each widget."""
-    cells = []
-    for cell in notebook["cells"]:
-        source = "".join(cell["source"])
-        if re.match(r"(from|import) ", source) and not cell.get("outputs"):  # a cell of imports is folded away
-            cell["metadata"] |= {"tags": ["hide-input"], "mystnb": {"code_prompt_show": "Show the imports"}}
-        for output in cell.get("outputs", ()):
-            if OFFLINE in "".join(output.get("data", {}).get("text/plain", "")):
-                paper = EXPLORER.search(source)
-                output["data"] = {"text/html": stored_explorer(paper[1]) if paper else NEEDS_KERNEL}
-                if paper:  # the explorer stands in for the still picture of itself, and for both cells' code
-                    cell["metadata"]["tags"] = ["remove-input"]
-                    cells = [each for each in cells if "widgets.preview(" not in "".join(each["source"])]
-        cells.append(cell)
-    return notebook | {"cells": cells}
+    """The notebook with something to read in place of each widget, its hidden code folded, and no guard."""
+    code = [(cell, "".join(cell["source"]).strip()) for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    keys = {key: key for key in (*KEYS, *METHODS)} | {
+        name: key for _, text in code for name, key in LOADED.findall(text)
+    }
+    calls = [(call[1], keys.get(call[2], call[2])) if (call := CALL.search(text)) else ("", "") for _, text in code]
+    explored = {key for name, key in calls if name == "explore" and key in keys}
+    for (cell, text), (name, key) in zip(code, calls):
+        stored = None
+        if name == "explore" and key in explored:
+            stored = stored_explorer(key)
+        elif name in LESSONS and not key:
+            stored = mounted(name, f"{name}.js", LESSONS[name]())
+        elif name == "preview" and key in explored:  # the explorer stands in for the still picture of itself
+            cell["outputs"], stored = [], ""
+        for data in (output.get("data", {}) for output in cell["outputs"]):
+            if OFFLINE in "".join(data.get("text/plain", "")) and (stored or "image/png" not in data):
+                data.clear()
+                data["text/html"] = stored or NEEDS_KERNEL
+        if re.search(r"^show\.guard\(", text, re.M) and len(cell["outputs"]) <= 1:
+            cell["metadata"]["tags"] = ["remove-cell"]
+        elif stored is not None and "\n" not in text:
+            cell["metadata"]["tags"] = ["remove-input" if stored else "remove-cell"]
+        elif re.match(r"(from|import) ", text) and not cell["outputs"]:
+            _fold(cell, "imports")
+        elif cell["metadata"].get("jupyter", {}).get("source_hidden"):
+            _fold(cell, "code")
+    return notebook
+
+
+def _contents(pages: set[str]) -> str:
+    trees, left = "", sorted(pages)
+    for caption, patterns in CONTENTS.items():
+        found = dict.fromkeys(page for pattern in patterns.split() for page in patfilter(left, pattern))
+        left, lines = [page for page in left if page not in found], "\n".join(found)
+        trees += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{lines}\n```\n" * bool(found)
+    return trees
 
 
 def _prepare(app: Any, name: str, source: list[str]) -> None:
     if name.startswith("notebooks/"):
         source[0] = json.dumps(without_kernel(json.loads(source[0])))
-    elif name == app.config.root_doc:
-        for caption, folder in (("Notebooks", "notebooks"), ("Manual", "docs")):
-            source[0] += f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{folder}/*\n```\n"
+    elif name == app.config.root_doc:  # the doors come after the README's title and first paragraph
+        title, opening, rest = source[0].split("\n\n", 2)
+        doors = Path(app.confdir, "site", "doors.md").read_text("utf-8")
+        source[0] = "\n\n".join([title, opening, doors, rest, _contents(app.env.found_docs)])
 
 
 def _plain_docstring(app: Any, kind: str, name: str, thing: object, options: object, lines: list[str]) -> None:

@@ -11,7 +11,9 @@ import re
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from dataclasses import fields, is_dataclass
+from contextvars import ContextVar
+from dataclasses import dataclass, fields, is_dataclass
+from functools import partial
 from importlib import import_module
 from io import StringIO
 from multiprocessing import get_context
@@ -19,13 +21,15 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
-from ntrlib import Method
+from ntrlib import Method, checks
+from ntrlib.checks import prove
 from ntrlib.parts.protocols import Rule
 from tools.kernels import NOTEBOOKS, primed
 
 VERBS = {"reference": "track", "model": "start", "step": "solve", "radius": "radii", "recovery": "recover"}
 # A tolerance of 1e-6 that is 5% off gives the same step to seven digits, so it is no wrong method.
 HARMLESS = {("MoreSorensen", "tolerance")}
+PROVING = ContextVar("PROVING", default=False)
 
 
 def _classes() -> dict[str, tuple[Any, str]]:
@@ -36,11 +40,32 @@ def _classes() -> dict[str, tuple[Any, str]]:
     return {kind.__name__: (kind, role) for kind, role in roles if is_dataclass(kind)}
 
 
+@dataclass
+class _Wrapped:
+    """A part's method. A proof is shown the sound one: it would refuse any wrapper, and so seem to catch every slip."""
+
+    sound: Callable
+    wrapper: Callable
+
+    def __get__(self, part: Any, kind: type) -> Callable:
+        return (
+            self.sound.__get__(part, kind) if part is None or PROVING.get() else partial(self.wrapper, self.sound, part)
+        )
+
+
+def _prove(*arguments: Any, **options: Any) -> checks.Proof:
+    token = PROVING.set(True)
+    try:
+        return prove(*arguments, **options)
+    finally:
+        PROVING.reset(token)
+
+
 def _around(name: str, wrapper: Callable) -> None:
     """Send each call of the part through `wrapper(sound function, part, *arguments)`."""
     kind, role = _classes()[name]
-    sound = getattr(kind, VERBS[role])
-    setattr(kind, VERBS[role], lambda part, *arguments: wrapper(sound, part, *arguments))
+    setattr(kind, VERBS[role], _Wrapped(getattr(kind, VERBS[role]), wrapper))
+    checks.prove = _prove
 
 
 def watch(log: str) -> None:

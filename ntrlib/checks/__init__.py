@@ -1,10 +1,38 @@
-"""Claims about a method, checked on the traces of its runs. A check is evidence, not proof."""
+"""Claims about a method, checked on runs, attacked or proved. Only `prove` gives more than evidence."""
 
-from ntrlib._moved import forward
-from ntrlib.checks.claims import REFERENCE_CLAIMS, Claim, Finding, Inequality, check
+from ntrlib.checks.cases import Case
+from ntrlib.checks.claims import (
+    ABOVE_F,
+    IN_LEVEL_SET,
+    NEVER_RISES,
+    REFERENCE_CLAIMS,
+    Claim,
+    Finding,
+    Inequality,
+    along,
+    check,
+)
 from ntrlib.checks.hunting import hunt
+from ntrlib.checks.hypotheses import Hypotheses
+from ntrlib.checks.proofs.proving import Proof, prove
 from ntrlib.checks.runs import Run, random_runs, run
 
-__all__ = ["REFERENCE_CLAIMS", "Claim", "Finding", "Inequality", "Run", "check", "hunt", "random_runs", "run"]
-
-forward(__name__)
+__all__ = [
+    "ABOVE_F",
+    "IN_LEVEL_SET",
+    "NEVER_RISES",
+    "REFERENCE_CLAIMS",
+    "Case",
+    "Claim",
+    "Finding",
+    "Hypotheses",
+    "Inequality",
+    "Proof",
+    "Run",
+    "along",
+    "check",
+    "hunt",
+    "prove",
+    "random_runs",
+    "run",
+]

@@ -8,6 +8,8 @@ import numpy as np
 
 from ntrlib.checks.runs import Run
 from ntrlib.core.arrays import Array
+from ntrlib.core.objective import Point
+from ntrlib.parts import Trial
 from ntrlib.solver.method import PROTOCOLS
 
 ALLOWANCE = 1e-12
@@ -40,13 +42,25 @@ class Claim:
         with np.errstate(all="ignore"):
             found = self.inequalities(run) if run.trace else ()
             for inequality in [found] if isinstance(found, Inequality) else found:
-                lhs, rhs, premise, scale = np.broadcast_arrays(*map(np.atleast_1d, inequality))
+                lhs, rhs, premise, scale = self._columns(inequality)
                 margin = (rhs - lhs) / np.maximum.reduce([abs(lhs), abs(rhs), scale])
                 margin = np.where(np.isnan(margin), np.where(lhs == rhs, 0, np.where(lhs < rhs, 1, -1)), margin)
                 last = 0 if np.ndim(inequality.lhs) or np.ndim(inequality.rhs) else len(run.trace) - 1
                 trials.append(np.flatnonzero(premise) + last)
                 margins.append(margin[premise.astype(bool)])
         return np.concatenate(trials), np.concatenate(margins)
+
+    def _columns(self, inequality: Inequality) -> Sequence[Array]:
+        if not isinstance(inequality, Inequality):
+            raise ValueError(f"the check of {self.name} must yield Inequality(lhs, rhs), not {inequality!r:.40}")
+        try:
+            return np.broadcast_arrays(*map(np.atleast_1d, inequality))
+        except ValueError:
+            shapes = (f"{name} {np.shape(x)}" for name, x in inequality._asdict().items() if np.ndim(x))
+            raise ValueError(
+                f"the check of {self.name} has columns of unlike shapes: {', '.join(shapes)}; "
+                "where one is cut by [1:], cut the others by [:-1]"
+            ) from None
 
 
 def describe(part: object) -> str:
@@ -98,6 +112,33 @@ def check(claim: Claim, runs: Iterable[Run]) -> Finding:
             examples.append(Counterexample(each, int(broken.min())))
     smallest = min(examples, key=lambda example: (example.run.problem.n, example.trial), default=None)
     return Finding(claim, instances, violations, float(tightest), smallest)
+
+
+def along(run: Run, rule: Any, field: str | None = None) -> Array:
+    """A column: what the reference `rule` would be at each trial of the run, or that field of its state.
+
+    So `along(run, WindowMax(10))` is f_l(k). The rule is shown the trace's scalars, and no vectors.
+    """
+    if not hasattr(rule, "track"):
+        raise ValueError(f"along follows a reference, and {type(rule).__name__} is none")
+    if follow := getattr(type(run.trace), "follow", None):  # the trace is symbolic
+        return follow(run.trace, rule, field)
+    unseen: Any = None
+    point = Point(unseen, run.trace[0].f, unseen, run.trace[0].gnorm)
+    values = rule.track(point)
+    column = [rule.first(point) if field else next(values)]
+    for t in run.trace[:-1]:
+        origin, moved = point, t.outcome != "rejected"
+        point = Point(unseen, t.f_next, unseen, t.gnorm_next) if moved else origin
+        if moved or getattr(run.method.recovery, "null_step", False):
+            accepted = t.outcome == "accepted"
+            trial = Trial(
+                origin, t.reference, t.radius, unseen, t.step_norm, t.predicted, t.f_trial, t.ratio, accepted, point
+            )
+            column.append(rule.after(column[-1], trial) if field else values.send(trial))
+        else:
+            column.append(column[-1])
+    return np.array([getattr(state, field) for state in column] if field else column)
 
 
 def _above_f(run: Run) -> Iterator[Inequality]:

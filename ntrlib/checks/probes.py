@@ -14,6 +14,7 @@ import numpy as np
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.parts import BFGS, LocalModel, Trial
+from ntrlib.parts.recovery import recoveries
 
 N = 5
 HOLLOW = 1.1, 0.1  # the centre and the reach of a walk with short steps, where f is convex
@@ -83,7 +84,11 @@ def _model_part(part: Any) -> Iterator[float]:
         for pair in pairwise(walk):
             model.update(_trial(*pair))
             yield from _curvatures(model)
-    for scale in () if "matrix" in part.offers else np.outer([1e-11, 1e9], np.geomspace(1, 100, 110)).ravel():
+    for scale in (
+        ()
+        if "matrix" in getattr(part, "offers", ["matrix"])
+        else np.outer([1e-11, 1e9], np.geomspace(1, 100, 110)).ravel()
+    ):
         old, new = (Point(p.x, scale * p.f, scale * p.g, scale * p.gnorm) for p in _points()[:2])
         model = part.start(old, _objective(scale))
         model.update(_trial(old, new))
@@ -105,7 +110,8 @@ def _recovery(part: Any) -> Iterator[float]:
         origin = objective.point(point.x)
         step: Array = -3 * origin.g / origin.gnorm
         trial = Trial(origin, origin.f, 3.0, step, 3.0, 1.0, objective.value(origin.x + step), -1.0, False, origin)
-        new = part.recover(trial, BFGS().start(origin, objective), objective)
+        next(rule := recoveries(part, BFGS().start(origin, objective), objective))
+        new = rule.send(trial)
         yield 0.0 if new is None else 2 + norm(new.x - origin.x)
 
 

@@ -1,9 +1,7 @@
-"""Methods under one rule: the runs and their statistics. `display` draws them."""
+"""Methods under one rule: the runs, their store and their statistics. `display` draws them."""
 
-from ntrlib._moved import forward
 from ntrlib.comparison.contest import compare
 from ntrlib.comparison.results import Comparison
+from ntrlib.comparison.store import load
 
-__all__ = ["Comparison", "compare"]
-
-forward(__name__)
+__all__ = ["Comparison", "compare", "load"]

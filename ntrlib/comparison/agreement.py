@@ -28,7 +28,7 @@ def above(f: Any, lowest: Any) -> Array:
         return np.asarray(f - lowest > SAME_VALUE * np.maximum(1, np.abs(lowest)))
 
 
-def like_for_like(costs: Array, values: Array, budget: float | None) -> Array:
+def like_for_like(costs: Array, values: Array, budget: Any) -> Array:
     """For rows of two runs, the first's cost over the second's; NaN where they cannot be compared.
 
     A failed run, of infinite cost, is charged the budget if there is one. A run that stops at a higher value than
@@ -48,7 +48,8 @@ def mean_ratio(ratios: Any, problems: Any = None) -> tuple[float, float, float]:
     """
     logs = np.log(np.ravel(ratios))
     labels = (np.arange(logs.size) if problems is None else np.ravel(problems))[~np.isnan(logs)]
-    logs = np.array([logs[~np.isnan(logs)][labels == label].mean() for label in np.unique(labels)])
+    logs, groups = logs[~np.isnan(logs)], np.unique(labels, return_inverse=True)[1]
+    logs = np.bincount(groups, logs) / np.bincount(groups)
     if logs.size == 0:
         return np.nan, np.nan, np.nan
     means = np.random.default_rng(0).choice(logs, (RESAMPLES, logs.size)).mean(axis=1)

@@ -3,13 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from functools import partial
+from os import PathLike
 from typing import Any
 
 from ntrlib.comparison.jobs import run_all
-from ntrlib.comparison.referee import Outcome, failure, run
+from ntrlib.comparison.protocol import Protocol
+from ntrlib.comparison.referee import Outcome, play
 from ntrlib.comparison.results import Comparison
-from ntrlib.core.validate import known, whole, within
+from ntrlib.comparison.store import Store
+from ntrlib.core.validate import known
 from ntrlib.methods import METHODS
 from ntrlib.problems import MGH, Problem, get
 from ntrlib.solver.method import Method
@@ -19,7 +23,6 @@ SCIPY = (
     "Newton-CG", "dogleg", "trust-ncg", "trust-krylov", "trust-exact",
 )  # fmt: skip
 Solver = str | Callable
-Jobs = dict[tuple[str, str], Callable[[], Outcome]]
 
 
 def compare(
@@ -28,38 +31,54 @@ def compare(
     *,
     gtol: float = 1e-6,
     maxfev: int = 1000,
-    hessians: bool = False,
+    hessians: bool | str = False,
     executor: Executor | None = None,
     progress: bool = True,
+    relative: bool = True,
+    norm: float = 2,
+    maxiter: int | None = None,
+    maxhev: int | None = None,
+    maxtime: float | None = None,
+    store: str | PathLike | None = None,
 ) -> Comparison:
     """Run every method on every problem.
 
     A method is a `Method`, a key of `METHODS`, the name of one of SciPy's, or a SciPy custom method; a
-    mapping gives them labels. A run stops at the first gradient with ‖g‖ ≤ gtol · clip(‖g0‖, 1, 1000), or
-    after `maxfev` values of f; the solvers' own tolerances and budgets are switched off. A plateau meets that
-    test too, so the run counts as solved only if no other reached a lower f, beyond 1e-3 · max(1, |f|).
-    For a problem without a gradient, all methods get central differences, counted as one gradient.
+    mapping gives them labels. A run stops at the first gradient with ‖g‖ ≤ gtol · clip(‖g0‖, 1, 1000), or with
+    `relative=False` ‖g‖ ≤ gtol, in the norm of order `norm`. It fails after `maxfev` values of f, `maxiter` steps,
+    `maxhev` Hessian calls or `maxtime` seconds; the solvers' own tolerances and budgets are switched off. A plateau
+    meets that test too, so the run counts as solved only if no other reached a lower f, beyond 1e-3 · max(1, |f|).
 
-    A run that raises is a failure with that message. An interrupt returns the runs that have finished.
+    For a problem without a gradient, all methods get central differences, counted as one gradient. `hessians=True`
+    offers each problem's `hess`, or its `hessp` if it has no `hess`; "hessp" offers products alone.
+
+    `store` is a folder that receives each run as it ends. A later call makes only the runs that are missing, or
+    whose method, problem or protocol has changed.
+
+    A run that raises is a failure with that message. One that the executor loses is marked as not run.
+    An interrupt returns the runs that have finished.
     """
-    within("gtol", gtol, "[0, inf)")
-    whole("maxfev", maxfev, 1)
-    if isinstance(methods, Mapping):
-        solvers = {str(label): _solver(method) for label, method in methods.items()}
-    else:
-        solvers = _distinct([(_label(method), _solver(method)) for method in _listed(methods)])
+    protocol = Protocol(gtol, relative, norm, maxfev, maxiter, maxhev, maxtime, hessians)
+    pairs = methods.items() if isinstance(methods, Mapping) else ((_label(m), m) for m in _listed(methods))
+    solvers = _distinct([(str(name), (str(name), _solver(method))) for name, method in pairs])
     chosen = [problem if isinstance(problem, Problem) else get(problem) for problem in _listed(problems)]
     repeats = Counter(problem.name for problem in chosen)
-    cases = _distinct([(p.name if repeats[p.name] == 1 else f"{p.name} (n = {p.n})", p) for p in chosen])
+    cases = _distinct([(p.name if repeats[p.name] == 1 else f"{p.name} (n = {p.n})", (p.name, p)) for p in chosen])
     if not (solvers and cases):
         raise ValueError("compare needs at least one method and one problem")
 
-    jobs: Jobs = {
-        (m, p): partial(run, (m, p), solvers[m], cases[p], gtol, maxfev, hessians) for p in cases for m in solvers
-    }
-    done = run_all(jobs, executor, progress)
-    runs = tuple(failure(key, found) if isinstance(found, Exception) else found for key, found in done.items())
-    return Comparison(tuple(solvers), tuple(cases), runs, len(done) < len(jobs), 2 * maxfev)
+    keys = [(m, p) for p in cases for m in solvers]
+    session: Any = nullcontext(([], None)) if store is None else Store(store).session(protocol, solvers, cases)
+    with session as (old, keep):
+        done: dict[tuple[str, str], Outcome | Exception] = {(each.method, each.problem): each for each in old}
+        jobs = {
+            (m, p): partial(play, (m, p), solvers[m][1], cases[p][1], protocol) for m, p in keys if (m, p) not in done
+        }
+        done |= run_all(jobs, executor, progress, keep=keep)
+    ended = [(key, done[key]) for key in keys if key in done]
+    runs = tuple(found for _, found in ended if isinstance(found, Outcome))
+    lost = tuple((*key, str(found)) for key, found in ended if isinstance(found, Exception))
+    return Comparison(tuple(solvers), tuple(cases), runs, len(runs) < len(keys), 2 * protocol.maxfev, protocol, lost)
 
 
 def _listed(items: Any) -> list:
@@ -83,5 +102,8 @@ def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Number the labels that repeat, so that no entry hides another."""
     entries: dict[str, Any] = {}
     for label, item in pairs:
-        entries[f"{label} #{len(entries) + 1}" if label in entries else str(label)] = item
+        label = str(label)
+        while label in entries:
+            label += f" #{len(entries) + 1}"
+        entries[label] = item
     return entries

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ntrlib.comparison.agreement import judge
-from ntrlib.comparison.jobs import run_all
+from ntrlib.comparison.jobs import NotRun, run_all
 from ntrlib.core.table import Table
 from ntrlib.core.validate import known, whole
 from ntrlib.methods import resolve
@@ -173,8 +173,9 @@ def rank_readings(
     if len(jobs) < len(readings):
         raise ValueError("two readings have labels that print alike")
     done = run_all(jobs, executor, progress, unit="reading")
+    lost = [done.pop(label) for label in list(done) if isinstance(done[label], NotRun)]
     if not done:
-        raise KeyboardInterrupt
+        raise ValueError(f"no reading was run: {lost[0]}") if lost else KeyboardInterrupt
     blank = dict.fromkeys(table, "")
     found = {
         label: (blank, repr(got)) if isinstance(got, Exception) else (dict(zip(table, got[0])), got[1])

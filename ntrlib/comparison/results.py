@@ -1,38 +1,58 @@
-"""What a comparison found: tables, cost ratios and performance profiles."""
+"""What a comparison found: cost ratios, profiles, tables and the paragraph that states its protocol."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ntrlib._moved import forward
-from ntrlib.comparison.agreement import above, like_for_like, mean_ratio
+from ntrlib.comparison import layouts
+from ntrlib.comparison.agreement import SAME_VALUE, above, like_for_like, mean_ratio
+from ntrlib.comparison.costs import CALLS, Cost, Measure, measure
+from ntrlib.comparison.protocol import Protocol
 from ntrlib.comparison.referee import Outcome
 from ntrlib.core.arrays import Array
 from ntrlib.core.table import Table
-from ntrlib.core.validate import known
+from ntrlib.core.text import TEXT_FORMATS, escaped
+from ntrlib.core.validate import known, within
 
-forward(__name__)
+Profile = tuple[Array, dict[str, Array]]
+COLUMN = 3.3  # inches: one column of a two-column journal
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The finished runs, by problem and then by method. Cost is calls of f plus calls of the gradient."""
+    """The finished runs, by problem and then by method.
+
+    A `cost` is "nit", "nfev", "njev", "nhev" or "cpu", a sum such as "nfev + 3 njev" or {"nfev": 1, "njev": 3},
+    or a function of a run. By default it is calls of f plus calls of the gradient.
+    """
 
     methods: tuple[str, ...]
     problems: tuple[str, ...]
     runs: tuple[Outcome, ...]
-    interrupted: bool = False
-    budget: int = 2000  # what a failed run is charged
+    interrupted: bool = False  # some runs are missing
+    budget: int = 2000  # what a failed run is charged, in calls of f and the gradient
+    protocol: Protocol | None = None
+    not_run: tuple[tuple[str, str, str], ...] = ()  # the method, the problem and why the executor lost the run
     draw_profiles: ClassVar[Callable[..., Any]]  # the package's `__init__` connects this to `display`
+
+    def select(self, methods: Iterable[str] | None = None, problems: Iterable[str] | None = None) -> "Comparison":
+        """The comparison of these methods on these problems alone, in this order."""
+        ms, ps = _chosen("method", methods, self.methods), _chosen("problem", problems, self.problems)
+        runs = [run for run in self.runs if run.method in ms and run.problem in ps]
+        runs.sort(key=lambda run: (ps[run.problem], ms[run.method]))
+        lost = tuple(each for each in self.not_run if each[0] in ms and each[1] in ps)
+        missing = len(runs) < len(ms) * len(ps)
+        return replace(self, methods=tuple(ms), problems=tuple(ps), runs=tuple(runs), interrupted=missing, not_run=lost)
 
     def _grid(self, entry: Callable[[Outcome], float]) -> Array:
         entries = {(run.problem, run.method): entry(run) for run in self.runs}
         return np.array([[entries.get((p, m), np.nan) for m in self.methods] for p in self.problems], dtype=float)
 
-    def _spent(self) -> Array:
-        return self._grid(lambda run: run.cost if run.solved else np.inf)
+    def _spent(self, cost: Cost = CALLS) -> Array:
+        of = measure(cost).of
+        return self._grid(lambda run: of(run) if run.solved else np.inf)
 
     def values(self) -> Array:
         """The f that each run reached: a row for each problem and a column for each method, NaN if never run."""
@@ -41,64 +61,140 @@ class Comparison:
     def higher(self) -> Array:
         """Which runs met the gradient test at a higher f than another run reached."""
         values = self.values()
-        return np.isfinite(self._spent()) & above(values, np.fmin.reduce(values, axis=1, keepdims=True))
+        return (self._grid(lambda run: run.solved) == 1) & above(values, np.fmin.reduce(values, axis=1, keepdims=True))
 
-    def costs(self) -> Array:
+    def costs(self, cost: Cost = CALLS) -> Array:
         """The cost of each run, laid out as `values`: inf if it failed or ended higher."""
-        return np.where(self.higher(), np.inf, self._spent())
+        return np.where(self.higher(), np.inf, self._spent(cost))
 
-    def ratios(self, method: str, baseline: str, charged: bool = False) -> Array:
+    def _charge(self, cost: Measure) -> Any:
+        """The cost of a run that uses up its limits. Where there is none, twice the most spent on the problem."""
+        protocol, maxfev = self.protocol or Protocol(), self.budget / 2
+        limits = {"nfev": maxfev, "njev": maxfev, "npoints": maxfev, "nhev": protocol.maxhev, "cpu": protocol.maxtime}
+        limits["nit"] = min(maxfev, protocol.maxiter or maxfev)
+
+        def most(part: Cost) -> Array:
+            return 2 * np.fmax.reduce(self._grid(measure(part).of), axis=1, keepdims=True)
+
+        charges = [weight * (limits.get(name) or most(name)) for name, weight in cost.weights.items()]
+        return np.maximum(sum(charges) if charges else most(cost.of), cost.least)
+
+    def _ratios(self, baseline: str, charged: bool, cost: Cost) -> Callable[[str], Array]:
+        known("method", baseline, self.methods)
+        unit = measure(cost)
+        spent, values = self._spent(cost) / unit.least, self.values()
+        charge = self._charge(unit) / unit.least if charged else None
+
+        def of(method: str) -> Array:
+            known("method", method, self.methods)
+            pair = [self.methods.index(method), self.methods.index(baseline)]
+            return like_for_like(spent[:, pair], values[:, pair], charge)
+
+        return of
+
+    def ratios(self, method: str, baseline: str, charged: bool = False, cost: Cost = CALLS) -> Array:
         """For each problem, the method's cost over the baseline's; NaN unless both stop at the same value.
 
         With `charged`, a failed run enters at the cost of the whole budget.
         """
-        for name in (method, baseline):
-            known("method", name, self.methods)
-        pair = [self.methods.index(method), self.methods.index(baseline)]
-        return like_for_like(self._spent()[:, pair], self.values()[:, pair], self.budget if charged else None)
+        return self._ratios(baseline, charged, cost)(method)
 
-    def ratio(self, method: str, baseline: str, charged: bool = False) -> tuple[float, float, float]:
+    def ratio(
+        self, method: str, baseline: str, charged: bool = False, cost: Cost = CALLS
+    ) -> tuple[float, float, float]:
         """The geometric mean of `ratios`, with the ends of its 95% interval from resampling the problems."""
-        return mean_ratio(self.ratios(method, baseline, charged))
+        return mean_ratio(self.ratios(method, baseline, charged, cost))
 
-    def profile(self) -> tuple[Array, dict[str, Array]]:
+    def profile(self, cost: Cost = CALLS) -> Profile:
         """Dolan and Moré's profile: factors τ, and each method's share of problems within τ of the best.
 
-        Problems that an interrupt left unfinished are not counted.
+        Problems on which a run is missing are not counted.
         """
-        costs = self.costs().clip(1)
-        costs = costs[~np.isnan(costs).any(axis=1)]
+        costs = self.costs(cost).clip(measure(cost).least)
         best = costs.min(axis=1, keepdims=True)
-        factors = costs / np.where(np.isfinite(best), best, 1)
-        taus = np.unique(np.append(factors[np.isfinite(factors)], 1))
-        shares = (factors <= taus[:, None, None]).sum(axis=1) / max(len(costs), 1)
-        return taus, dict(zip(self.methods, shares.T))
+        return self._shares(costs / np.where(np.isfinite(best), best, 1), first=1)
 
-    def plot(self, title: str = "Performance profiles: higher is better") -> Any:
-        """The profiles as a matplotlib figure."""
-        return Comparison.draw_profiles(*self.profile(), title)
+    def data_profile(self, cost: Cost = CALLS) -> Profile:
+        """Moré and Wild's profile: budgets κ, and each method's share of problems solved at a cost of κ (n + 1)."""
+        sizes = self._grid(lambda run: run.n)
+        if self.runs and np.isnan(sizes).all():
+            raise ValueError("these runs were made before ntrlib recorded n: make them again")
+        return self._shares(self.costs(cost) / (sizes + 1), first=0)
 
-    def table(self, format: str = "text") -> str:
-        """Every run, as "text", "markdown", "latex", "csv" or "html"."""
-        header = ["problem", "method", "solved", "nfev", "njev", "f", "message"]
-        higher = {(self.problems[i], self.methods[j]) for i, j in np.argwhere(self.higher())}
-        solved = ["higher" if (r.problem, r.method) in higher else "yes" if r.solved else "no" for r in self.runs]
-        rows = [[r.problem, r.method, s, r.nfev, r.njev, f"{r.fun:.6g}", r.message] for r, s in zip(self.runs, solved)]
-        return Table(header, rows).render(format)
+    def _shares(self, levels: Array, first: float) -> Profile:
+        levels = np.sort(levels[~np.isnan(levels).any(axis=1)], axis=0)
+        steps = np.unique(np.append(levels[np.isfinite(levels)], first))
+        shares = (np.searchsorted(column, steps, side="right") / max(len(levels), 1) for column in levels.T)
+        return steps, dict(zip(self.methods, shares))
 
-    def summary(self, format: str = "text", baseline: str | None = None) -> str:
+    def plot(
+        self, title: str | None = None, cost: Cost = CALLS, kind: str = "performance", width: float | str | None = None
+    ) -> Any:
+        """The "performance" or the "data" profiles, as a matplotlib figure.
+
+        With a `width` in inches, or "column" for 3.3, it is set for print: in small type, and without a title
+        unless one is given. Its `savefig("profile.pdf")` writes a vector PDF of that width.
+        """
+        known("kind of profile", kind, ("performance", "data"))
+        width = COLUMN if width == "column" else width
+        if width is not None:
+            within("the width in inches", width, "[2, 20]")  # type: ignore[arg-type]
+        if title is None:
+            title = "" if width else f"{kind.capitalize()} profiles: higher is better"
+        name = "cost" if cost == CALLS and not width else measure(cost).name
+        least = "least" if width else "cheapest method's"
+        if kind == "data":
+            return Comparison.draw_profiles(*self.data_profile(cost), title, f"{name}, in units of n + 1", width, True)
+        return Comparison.draw_profiles(*self.profile(cost), title, f"{name} as a multiple of the {least}", width)
+
+    def table(self, format: str = "text", columns: Iterable[str] | None = None, layout: str = "long") -> str:
+        """The runs, as "text", "markdown", "latex", "csv" or "html".
+
+        `columns` are any of n, solved, status, nit, nfev, njev, nhev, npoints, cpu, f, gnorm and message.
+        The "long" layout has a row for each run. The "wide" one, which papers print, has a row for each problem
+        and a group of columns for each method, with the best in bold and failures marked.
+        """
+        known("layout", layout, layouts.LAYOUTS)
+        higher = {(self.methods[j], self.problems[i]) for i, j in np.argwhere(self.higher())}
+        results = layouts.Results(self.methods, self.problems, self.runs, higher, self.not_run)
+        names = None if columns is None else [columns] if isinstance(columns, str) else list(columns)
+        return layouts.LAYOUTS[layout](results, names, format == "csv").render(format)
+
+    def summary(self, format: str = "text", baseline: str | None = None, cost: Cost = CALLS) -> str:
         """A row for each method: problems solved, cost against the baseline (by default the first), higher ends."""
         baseline, rows = baseline or self.methods[0], []
+        plain, charged = (self._ratios(baseline, each, cost) for each in (False, True))
         for method, costs, ends in zip(self.methods, self.costs().T, self._higher_ends()):
-            mean, low, high = self.ratio(method, baseline)
-            means = (f"{each:.2f}".replace("nan", "–") for each in (mean, self.ratio(method, baseline, True)[0]))
+            mean, low, high = mean_ratio(plain(method))
+            means = (f"{each:.2f}".replace("nan", "–") for each in (mean, mean_ratio(charged(method))[0]))
             solved = f"{np.isfinite(costs).sum()} of {(~np.isnan(costs)).sum()}"
             rows.append([method, solved, next(means), f"{low:.2f} to {high:.2f}" if low < high else "–", *means, ends])
-        header = ["method", "solved", f"cost against {baseline}", "95% interval", "failures charged", "ends higher"]
+        name = "cost" if cost == CALLS else measure(cost).name
+        header = ["method", "solved", f"{name} against {baseline}", "95% interval", "failures charged", "ends higher"]
         title = "Interrupted: finished runs only" if self.interrupted else ""
+        if self.not_run:
+            title = f"{len(self.not_run)} not run ({self.not_run[0][2]}). {title}"
         if raised := sum(run.raised for run in self.runs):
             title = f"{raised} of the runs raised an error: see table(). {title}".strip()
         return Table(header, rows, title, loose=True).render(format)
+
+    def describe(self, format: str = "text") -> str:
+        """The paragraph for a paper that states the protocol, the versions and the machine."""
+        known("format", format, TEXT_FORMATS)
+        if self.protocol is None:
+            raise ValueError("these runs were made before ntrlib recorded the protocol: make them again")
+        sizes = sorted({run.n for run in self.runs})
+        span = f" with n = {sizes[0]}" + f" to {sizes[-1]}" * (len(sizes) > 1) if sizes else ""
+        missing = len(self.methods) * len(self.problems) - len(self.runs)
+        machines = "; and with ".join(dict.fromkeys(run.machine for run in self.runs))
+        sentences = [
+            f"We ran {', '.join(self.methods)} on {len(self.problems)} problem{'s' * (len(self.problems) > 1)}{span}.",
+            self.protocol.sentences(),
+            f"A run counts as solved only if no other reached an f lower by more than {SAME_VALUE:g} · max(1, |f|).",
+            f"Of the runs, {missing} were not made." if missing else "",
+            f"Times are processor times. The runs were made with {machines}." if machines else "",
+        ]
+        return escaped(" ".join(filter(None, sentences)), format)
 
     def _higher_ends(self, most: int = 2) -> Iterator[str]:
         """For each method, the values at which it stopped above the lowest."""
@@ -110,7 +206,17 @@ class Comparison:
             yield "; ".join(ends[:most]) + f"; {len(ends) - most} more" * (len(ends) > most) or "–"
 
     def __repr__(self) -> str:
-        return self.summary()
+        return str(self.summary())
 
     def _repr_html_(self) -> str:
         return self.summary("html")
+
+
+def _chosen(kind: str, names: Iterable[str] | None, choices: tuple[str, ...]) -> dict[str, int]:
+    """Each name with its place."""
+    names = choices if names is None else [names] if isinstance(names, str) else list(names)
+    for name in set(names) - set(choices):
+        known(kind, name, choices)
+    if not names:
+        raise ValueError(f"choose at least one {kind}")
+    return {name: i for i, name in enumerate(dict.fromkeys(names))}

@@ -1,7 +1,7 @@
 """What values of f alone can tell: the gradient, how far it can be trusted, and the noise in f."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -22,12 +22,18 @@ def _extrapolate(near: float, far: float) -> float:
     return near + (near - far) / 15
 
 
+def rows(axes: Array) -> Iterator[Array]:
+    """The rows of a matrix, or of a diagonal one that is given as a vector."""
+    return iter(axes) if axes.ndim == 2 else (np.eye(1, axes.size, i)[0] * h for i, h in enumerate(axes))
+
+
 class Differences:
     """Difference quotients of `value`, which returns inf outside the domain."""
 
     def __init__(self, value: Callable[[Array], float]) -> None:
         self.value = value
         self.steps: list[float] = []  # one for each variable, once `audit` has found the usual ones wanting
+        self.axes: Array | None = None  # steps that suit the curvature, once a certificate has measured it
         self.noise = 0.0  # in f, once it has been measured
         self.forward = False  # at half the cost of central ones, while they suffice
         self.given: Callable[[Array], Array] | None = None  # the user's steps at x
@@ -42,23 +48,52 @@ class Differences:
 
     def gradient(self, x: Array, f: float, step: float = STEP) -> Array:
         if self.forward:
-            widths = self.given(x) if self.given else FORWARD_STEP * self._scale(x)
+            widths = self.given(x) if self.given else FORWARD_STEP * self.scale(x)
             return np.array([self._forward(x, f, i, h) for i, h in enumerate(widths)])
+        if self.axes is not None:
+            slopes = np.array([self.along(x, f, axis)[0] for axis in rows(self.axes)])
+            if np.isfinite(slopes).all():
+                return np.linalg.solve(self.axes, slopes) if self.axes.ndim == 2 else slopes / self.axes
         if not self.steps:
             return np.array([self._central(x, f, i, h) for i, h in enumerate(self._widths(x, step))])
         pairs = ((self._central(x, f, i, h), self._central(x, f, i, 4 * h)) for i, h in enumerate(self.steps))
         return np.array([_extrapolate(*pair) for pair in pairs])
 
-    def measure_noise(self, x: Array, f: float, size: Array | None = None) -> None:
+    def along(self, x: Array, f: float, step: Array, noise: float | None = None) -> tuple[float, float, bool]:
+        """The slope and the curvature over a step, and whether f has a kink there.
+
+        Twice the step corrects them where f departs from a parabola by more than `noise`, or else if the step is long.
+        """
+        ahead, behind = self.value(x + step) - f, self.value(x - step) - f
+        slope, curvature = (ahead - behind) / 2, ahead + behind
+        if noise is None and (abs(step) <= 10 * STEP * self.scale(x)).all():
+            return slope, curvature, False
+        further, noise = self.value(x + 2 * step) - f, noise or 0.0
+        if abs(further - 3 * ahead - behind) <= 2 * noise:
+            return slope, curvature, False
+        back = self.value(x - 2 * step) - f
+        if min(abs(ahead) + abs(further), abs(behind) + abs(back)) <= 2 * noise and curvature > 0:
+            return 0.0, 0.0, False  # the edge of a plateau, or of a flat bottom
+        if not abs(further + back) < 30 * abs(curvature) + abs(slope):
+            return slope, curvature, False  # steeper than a quartic, where extrapolation does harm
+        kink = 0 < further + back < 3 * curvature - 20 * noise
+        return slope + (slope - (further - back) / 4) / 3, curvature + (curvature - (further + back) / 4) / 3, kink
+
+    def measure_noise(self, x: Array, f: float, least: Array | None = None) -> None:
         """The misfit of a cubic over points so close that a smooth f has none, yet far enough apart for f to move.
 
-        Given the `size` of each variable, it spends one value, not six, on a spacing at which f does not move.
+        Given the `least` step between them, the points keep clear of x, where a kink would pass for noise.
         """
-        direction = (self._scale(x) if size is None else size) * np.cos(np.arange(x.size))
-        for spacing in SPACINGS:
-            if size is not None and spacing < SPACINGS[-1] and self.value(x + NODES[2] * spacing * direction) == f:
-                continue
-            changes = np.array([0.0, *(self.value(x + t * spacing * direction) - f for t in NODES[1:])])
+        direction = self.scale(x) * np.cos(np.arange(x.size)) if least is None else least
+        nodes, spacings = (NODES, SPACINGS) if least is None else (NODES + 3, 30.0 ** np.arange(9))
+        changes = np.zeros(nodes.size)
+        for spacing in spacings:
+            if least is not None:
+                if abs(spacing * direction / self.scale(x)).max() > SPACINGS[-1]:
+                    break
+                if self.value(x + nodes[-1] * spacing * direction) == f:
+                    continue
+            changes = np.array([self.value(x + t * spacing * direction) - f if t else 0.0 for t in nodes])
             if len(set(changes)) > 3 or math.inf in changes:
                 break
         roughness = 2 * abs(MISFIT @ changes).max()
@@ -68,57 +103,22 @@ class Differences:
         """The gradient and an estimate of its error. If g's is above the tolerance, better steps are chosen."""
         self.measure_noise(x, f)
         if not self.steps:
-            error = math.hypot(*(abs(self.gradient(x, f, STEP / 2) - g) + self.noise / (STEP * self._scale(x))))
+            error = math.hypot(*(abs(self.gradient(x, f, STEP / 2) - g) + self.noise / (STEP * self.scale(x))))
             if error <= tolerance:
                 return g, error
         return self.choose_steps(x, f, tolerance)
 
-    def choose_steps(self, x: Array, f: float, tolerance: float, known: Array | None = None) -> tuple[Array, float]:
-        """Find each variable a step of its own. Returns the gradient with these steps, and its error.
-
-        Given the errors that are `known` for the usual steps, it skips those so short that noise alone makes more.
-        """
+    def choose_steps(self, x: Array, f: float, tolerance: float) -> tuple[Array, float]:
+        """Find each variable a step of its own. Returns the gradient with these steps, and its error."""
         enough = 0.1 * tolerance / math.sqrt(x.size)
-        least = np.zeros(x.size) if known is None else np.fmin(self.noise / known, STEP * self._scale(x)) / 4
-        errors, slopes, steps = zip(*(self._best_step(x, f, i, least[i], enough) for i in range(x.size)))
+        errors, slopes, steps = zip(*(self._best_step(x, f, i, enough) for i in range(x.size)))
         self.steps = list(steps)
         return np.array(slopes), math.hypot(*errors)
 
-    def appraise(self, x: Array, f: float, g: Array) -> tuple[Array, Array]:
-        """For each variable, an estimate of the error in the central quotient g, and the curvature that is sure."""
-        errors, curvatures = np.empty((2, x.size))
-        for i, h in enumerate(self.steps or self._widths(x, STEP)):
-            if self.steps:
-                other = _extrapolate(self._central(x, f, i, 4 * h), self._central(x, f, i, 16 * h))
-                near, curvature = self._curvature(x, f, i, 4 * h), self._curvature(x, f, i, 16 * h)
-                sure = curvature - self.noise / (8 * h) ** 2
-                if not near <= 2 * curvature + self.noise / h**2:  # it grows as the step shrinks: a kink
-                    sure = 0.0
-            else:
-                curvature = self._curvature(x, f, i, h)
-                other = self._forward(x, f, i, h / 4) - curvature * h / 8
-                sure = curvature - 4 * self.noise / h**2
-            errors[i], curvatures[i] = abs(g[i] - other) + self.noise / h, sure if 0 < sure < math.inf else 0.0
-        return errors, curvatures
-
-    def curvatures(self, x: Array, f: float) -> Array:
-        """Second differences, from the values that a central gradient at x has already paid for."""
-        return np.array([self._curvature(x, f, i, h) for i, h in enumerate(self.steps or self._widths(x, STEP))])
-
-    def brackets(self, x: Array, f: float) -> bool:
-        """Whether no end of a usual central quotient is lower than f."""
-        return all(self._along(x, i, t) >= f for i, h in enumerate(STEP * self._scale(x)) for t in (h, -h))
-
-    def contradicts(self, x: Array, g: Array, gnorm: float) -> bool:
-        """Whether two quotients along g agree with each other and not with g."""
-        h, u = STEP * self._scale(x).max(), g / gnorm
-        a, b = ((self.value(x + t * u) - self.value(x - t * u)) / (2 * t) for t in (h, h / 3))
-        return abs(b - gnorm) > 0.5 * gnorm + 20 * (abs(a - b) + 10 * self.noise / h)
-
-    def _best_step(self, x: Array, f: float, i: int, least: float, enough: float) -> tuple[float, float, float]:
+    def _best_step(self, x: Array, f: float, i: int, enough: float) -> tuple[float, float, float]:
         """The error, the slope and the step. It climbs from below: long steps can agree by missing a feature."""
-        steps, best = LADDER * self._scale(x)[i], (math.inf, 0.0, STEP)
-        steps = steps[(steps >= least) & (steps < 0.2 * max(1.0, abs(x[i])))]
+        steps, best = LADDER * self.scale(x)[i], (math.inf, 0.0, STEP)
+        steps = steps[steps < 0.2 * max(1.0, abs(x[i]))]
         slopes = (_extrapolate(*pair) for pair in pairwise(self._central(x, f, i, h) for h in steps))
         for h, (slope, coarser) in zip(steps, pairwise(slopes)):
             error = abs(slope - coarser) + self.noise / h
@@ -128,24 +128,21 @@ class Differences:
                 break
         return best
 
-    def _scale(self, x: Array) -> Array:
+    def scale(self, x: Array) -> Array:
         return np.maximum(self.floor, abs(x))
 
     def _widths(self, x: Array, step: float) -> Array:
         """The steps for central differences. The user's may lengthen them: shorter ones are meant for forward ones."""
-        return step * (np.maximum(self._scale(x), self.given(x) / STEP) if self.given else self._scale(x))
+        return step * (np.maximum(self.scale(x), self.given(x) / STEP) if self.given else self.scale(x))
 
     def _along(self, x: Array, i: int, h: float) -> float:
         moved = x.copy()
         moved[i] += h
         return self.value(moved)
 
-    def _curvature(self, x: Array, f: float, i: int, h: float) -> float:
-        return ((self._along(x, i, h) - f) + (self._along(x, i, -h) - f)) / h**2
-
     def _forward(self, x: Array, f: float, i: int, h: float) -> float:
         slope = (self._along(x, i, h) - f) / ((x[i] + h) - x[i])
-        return slope if math.isfinite(slope) else self._central(x, f, i, STEP * self._scale(x)[i])
+        return slope if math.isfinite(slope) else self._central(x, f, i, STEP * self.scale(x)[i])
 
     def _central(self, x: Array, f: float, i: int, h: float) -> float:
         """Shortened until both ends are in the domain; one-sided if x is on its edge."""

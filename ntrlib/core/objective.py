@@ -14,6 +14,7 @@ from ntrlib.core.differences import Differences
 from ntrlib.core.status import Halt, Status
 
 MEMORY = 2**18  # entries of x remembered in all, so that memory does not grow with the iterations
+IMAGINARY = 1e4  # roundings of the largest real part so far: the terms of a sum may be far larger than the sum
 SCHEMES = ("2-point", "3-point", "cs")  # SciPy's names for a derivative that is to be estimated
 
 
@@ -37,6 +38,7 @@ class Objective:
     """Evaluates f and its derivatives, never twice at a point that it still remembers."""
 
     def __init__(self, n: int, fun: Callable, args: tuple, jac: Any, hess: Any, hessp: Any) -> None:
+        central = isinstance(jac, str) and jac != "2-point"
         if jac is False or (isinstance(jac, str) and jac in SCHEMES):
             jac = None
         if isinstance(hess, HessianUpdateStrategy) or (isinstance(hess, str) and hess in SCHEMES):
@@ -47,11 +49,15 @@ class Objective:
             if not (given is None or callable(given)):
                 raise ValueError(f"{name} must be a function or None, not {given!r}")
         self.n, self.fun, self.args, self.jac, self.hess, self.hessp = n, fun, args, jac, hess, hessp
+        self.forward = jac is None and not central  # whether forward differences may serve
+        self.sample = slice(None, None, n // 4096 + 1)  # to read all of a long x would cost as much as an iteration
         self.nfev = self.njev = self.nhev = 0
         self.maxfev = math.inf
         self.stop: StopIteration | None = None  # the user's, which a generator would turn into a RuntimeError
         self.differences = Differences(self.value)
         self._visits: OrderedDict[bytes, _Visit] = OrderedDict()
+        self._last = np.empty(0)  # where the user's code was last called
+        self._largest: dict[str, float] = {}  # the real parts seen so far, in answers of complex type
         self._float_errors: Any = np.geterr()
 
     def call(self, function: Callable, *arguments: Any) -> Any:
@@ -109,8 +115,19 @@ class Objective:
             visit.g = None
         return Point(point.x, point.f, g, norm(g))
 
+    def forgo_jac(self) -> None:
+        """Go on with differences."""
+        if self.jac is True:
+            self.fun = lambda *arguments, both=self.fun: both(*arguments)[0]
+        self.jac = None
+
+    def end_at(self, x: Array) -> None:
+        """Make x the last point that f was called at, for a function that sets a model's parameters as it goes."""
+        if not np.array_equal(self._last, x) and self.nfev < self.maxfev:
+            self._evaluate(x)
+
     def _visit(self, x: Array) -> _Visit:
-        key = x[:: self.n // 4096 + 1].tobytes()  # hashing all of a long x would cost more than an iteration
+        key = x[self.sample].tobytes()
         visit = self._visits.get(key)
         if visit is None or not (visit.x is x or np.array_equal(visit.x, x)):
             visit = self._visits[key] = self._evaluate(x)
@@ -121,7 +138,7 @@ class Objective:
     def _evaluate(self, x: Array) -> _Visit:
         if self.nfev >= self.maxfev:
             raise Halt(Status.MAXFEV)
-        self.nfev += 1
+        self.nfev, self._last = self.nfev + 1, x
         f, g = self.call(self.fun, x.copy(), *self.args), None
         if self.jac is True:
             if not (isinstance(f, tuple | list) and len(f) >= 2):
@@ -131,7 +148,7 @@ class Objective:
         if isinstance(f, tuple) and len(f) == 2:
             raise ValueError("the function returns a pair; if that is (value, gradient), pass jac=True")
         if not isinstance(f, float):
-            value = np.asarray(f)
+            value = self._real("value", f)
             if value.size != 1 or f is None or value.dtype.kind in "cSU":
                 raise ValueError(f"the function must return one real number, not {f!r:.60}")
             f = value.item()
@@ -141,12 +158,20 @@ class Objective:
         self.njev += 1
         if self.jac is None:
             return self.differences.gradient(visit.x, visit.f)
+        self._last = visit.x
         return self._vector("gradient", self.call(self.jac, visit.x.copy(), *self.args))
 
+    def _real(self, name: str, value: Any) -> Array:
+        """As an array, less an imaginary part that is only rounding, such as that of v*Hv for a Hermitian H."""
+        if (array := np.asarray(value)).dtype.kind != "c":
+            return array
+        self._largest[name] = largest = abs(array.real).max(initial=self._largest.get(name, 0.0))
+        return array if (abs(array.imag) > IMAGINARY * np.finfo(array.dtype).eps * largest).any() else array.real
+
     def _vector(self, name: str, value: Any) -> Array:
-        if np.iscomplexobj(value) or value is None:
+        if value is None or np.iscomplexobj(real := self._real(name, value)):
             raise ValueError(f"the {name} must be a real vector, not {value!r:.60}")
-        vector = np.array(value, dtype=float).ravel()  # a copy: the user may refill one buffer
+        vector = np.array(real, dtype=float).ravel()  # a copy: the user may refill one buffer
         if vector.size != self.n:
             raise ValueError(f"the {name} has {vector.size} entries but x has {self.n}")
         return vector

@@ -1,6 +1,7 @@
 """One-line errors for bad parameters, starts and names."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any
@@ -9,12 +10,16 @@ import numpy as np
 
 from ntrlib.core.arrays import Array
 
+READ: ContextVar[Callable[[Any], Any]] = ContextVar("READ", default=float)
+"""How `within` reads a number. A proof puts its own here, as a value or an end may then be a symbol."""
+
 
 def within(name: str, value: float, interval: str) -> None:
     """Refuse a value outside an interval written as in print, such as "[0, 1)"."""
-    low, high = map(float, interval[1:-1].split(","))
+    read = READ.get()
+    low, high = map(read, interval[1:-1].split(","))
     ends = [end for end, bracket in ((low, interval[0]), (high, interval[-1])) if bracket in "[]"]
-    if not (isinstance(value, Real) and (low < float(value) < high or value in ends)):
+    if not (isinstance(value, Real) and (low < read(value) < high or value in ends)):
         raise ValueError(f"{name} must lie in {interval}, not {value!r}")
 
 

@@ -2,12 +2,12 @@
 
 import base64
 import io
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+import re
+from collections.abc import Iterable, Mapping
 from itertools import cycle
 from typing import Any
 
-import matplotlib.style
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,18 +17,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from ntrlib.checks import Run
 from ntrlib.core.arrays import Array
+from ntrlib.display.style import own_style, settings
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (2, 2)))
 STYLES = [{"color": c, "linestyle": d, "marker": m} for c, d, m in zip(COLOURS, cycle(DASHES), "os^Dvx+*")]
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")  # typeset powers of ten would double a redraw's time
-
-
-@contextmanager
-def own_style() -> Iterator[None]:
-    """Matplotlib's defaults, whatever the reader's matplotlibrc says."""
-    with matplotlib.style.context("default"):
-        yield
 
 
 class Picture(Figure):
@@ -45,6 +39,10 @@ class Picture(Figure):
                     text.set_fontfamily(matplotlib.rcParams["font.family"])
             self.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
         return buffer.getvalue()
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with settings({"pdf.fonttype": 42, "ps.fonttype": 42}):  # journals refuse matplotlib's usual Type 3 fonts
+            super().savefig(*arguments, **options)
 
     def _ipython_display_(self) -> None:
         """Comes before the formats, such as SVG, that the inline backend registers for every figure."""
@@ -80,13 +78,19 @@ def log_axis(ax: Axes, which: str) -> None:
 
 
 def legend_beside(ax: Axes) -> None:
-    lines = ax.get_lines()
-    named = [line for line in lines if not str(line.get_label()).startswith("_child")]
-    legend = ax.legend(
-        named, [" "] * len(named), loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3.5
-    )
+    _legend(ax, ax, loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def _legend(holder: Any, ax: Axes, **place: Any) -> None:
+    named = [line for line in ax.get_lines() if not re.fullmatch(r"_child\d*", str(line.get_label()))]
+    legend = holder.legend(named, [" "] * len(named), **{"frameon": False, "handlelength": 3.5} | place)
     for text, line in zip(legend.get_texts(), named):  # set afterwards, so that a user's $ or _ stays text
         text.set(text=line.get_label(), parse_math=False)
+
+
+def _label(ax: Axes, x: str, y: str = "") -> None:
+    ax.set_xlabel(x, parse_math=False)
+    ax.set_ylabel(y, parse_math=False)
 
 
 @own_style()
@@ -95,7 +99,7 @@ def curves(title: str, xlabel: str, ylabel: str, series: Mapping[str, tuple[Any,
     figure, ax = canvas(title)
     for (label, (x, y)), style in zip(series.items(), cycle(STYLES)):
         ax.plot(x, y, label=label, markersize=4 if len(x) <= 60 else 0, **style)
-    ax.set(xlabel=xlabel, ylabel=ylabel)
+    _label(ax, xlabel, ylabel)
     if all(np.asarray(x).dtype.kind == "i" for x, _ in series.values()):
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     for which in log:
@@ -113,7 +117,7 @@ def _values(ax: Axes, run: Run, symbol: str) -> None:
     ax.set(xlabel="trial", ylabel="value")
     if t and t.f.min() > 0 and t[-1].f_next >= 0:
         log_axis(ax, "y")
-    ax.legend(frameon=False)
+    _legend(ax, ax, handlelength=2)
 
 
 @own_style()
@@ -169,7 +173,7 @@ def margins(title: str, rows: Mapping[str, tuple[Array, Array]]) -> Picture:
     ax.axvspan(-3, -1e-7, color="0.92", zorder=0)
     ax.set_xticks([-1, -1e-3, 0, 1e-3, 1])
     ax.xaxis.set_major_formatter(PLAIN)
-    ax.set_yticks(range(len(rows)), list(rows))
+    ax.set_yticks(range(len(rows)), list(rows), parse_math=False)
     ax.set(xlim=(-3, 3), ylim=(len(rows) - 0.5, -0.5), xlabel="relative margin (shaded: violated)")
     legend_beside(ax)
     return figure
@@ -183,7 +187,7 @@ def agreement(title: str, pairs: Mapping[str, Iterable[tuple[int, int]]], quanti
         ax.plot(*zip(*points), label=label, fillstyle="none", **{**style, "linestyle": "none"})
     ends = np.array([min(ax.dataLim.min) / 1.1, max(ax.dataLim.max) * 1.1])
     ax.fill_between(ends, 0.9 * ends, 1.1 * ends, color="0.88", zorder=0)
-    ax.set(xlabel=f"published {quantity} (shaded: within 10%)", ylabel=f"our {quantity}")
+    _label(ax, f"published {quantity} (shaded: within 10%)", f"our {quantity}")
     for which in "xy":
         log_axis(ax, which)
     legend_beside(ax)
@@ -191,16 +195,37 @@ def agreement(title: str, pairs: Mapping[str, Iterable[tuple[int, int]]], quanti
 
 
 @own_style()
-def profiles(taus: Array, shares: Mapping[str, Array], title: str) -> Picture:
-    figure, ax = canvas(title)
-    end = min(max(2.0, 1.2 * taus[-1]), 20.0)
-    shown = taus < end
-    for (label, share), style in zip(shares.items(), cycle(STYLES)):
-        x, y = np.append(taus[shown], end), np.append(share[shown], share[shown][-1])
-        ax.step(x, y, where="post", label=label, markevery=0.2, markersize=4, **style)
-    ax.set(xlabel="cost as a multiple of the cheapest method's", ylabel="share of problems solved", ylim=(0, 1.02))
-    log_axis(ax, "x")
-    legend_beside(ax)
+def profiles(
+    taus: Array,
+    shares: Mapping[str, Array],
+    title: str,
+    xlabel: str = "cost as a multiple of the cheapest method's",
+    width: float | None = None,
+    data: bool = False,
+) -> Picture:
+    """Performance profiles, or `data` profiles. With a `width` in inches they are set for print, and in full."""
+    with settings({"font.size": 8, "lines.linewidth": 1.1} if width else {}):
+        figure, ax = canvas(title)
+        first = min(taus[taus > 0], default=1.0) / 1.2 if data else 1.0
+        end = max(2 * first, 1.2 * taus[-1])
+        end = end if data or width else min(end, 20.0)
+        for i, ((label, share), style) in enumerate(zip(shares.items(), cycle(STYLES))):
+            x, y = np.append(taus[taus < end].clip(first), end), share[taus < end]
+            marks = {"markevery": (0.2 * i / len(shares), 0.2), "fillstyle": "none"} if width else {"markevery": 0.2}
+            ax.step(x, np.append(y, y[-1]), where="post", label=label, markersize=4, **marks, **style)
+        _label(ax, xlabel, "share of problems solved")
+        ax.set_ylim(0, 1.02)
+        log_axis(ax, "x")
+        if width:
+            across = max(1, int(width / (0.6 + 0.065 * max(map(len, shares)))))
+            figure.set_size_inches(width, min(0.7 * width, 3.2) + 0.17 * -(-len(shares) // across))
+            ax.tick_params(labelsize=8)
+            ax.xaxis.label.set_fontsize(8)
+            ax.yaxis.label.set_fontsize(8)
+            figure.suptitle(title, fontsize=8, fontweight="bold", parse_math=False, wrap=True, visible=bool(title))
+            _legend(figure, ax, loc="outside lower center", ncols=across, columnspacing=1)
+        else:
+            legend_beside(ax)
     return figure
 
 
@@ -212,7 +237,8 @@ def intervals(title: str, rows: Mapping[str, tuple[float, float, float]], baseli
         ax.plot([low, high], [y, y], color=COLOURS[0])
         ax.plot(mean, y, "o", color=COLOURS[0], markerfacecolor="white" if low <= 1 <= high else COLOURS[0])
     ax.axvline(1, color="0.4", linestyle=":")
-    ax.set_yticks(range(len(rows)), list(rows))
-    ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"cost against {baseline} (hollow: the 95% interval includes 1)")
+    ax.set_yticks(range(len(rows)), list(rows), parse_math=False)
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    _label(ax, f"cost against {baseline} (hollow: the 95% interval includes 1)")
     log_axis(ax, "x")
     return figure

@@ -1,5 +1,6 @@
-"""A reproduction as a reader sees it: the verdict box, the tables and the scoreboard."""
+"""A reproduction as a reader sees it: the verdicts and the scoreboard."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -9,18 +10,27 @@ import numpy as np
 from ntrlib.checks import Claim, Run, check
 from ntrlib.comparison import Comparison
 from ntrlib.core.table import Table, typeset
-from ntrlib.reproductions import PAPERS
-from ntrlib.reproductions.kit.cells import VERDICTS, Cell
-from ntrlib.reproductions.kit.paper import Report, Verdict, experimented, loose
-from ntrlib.reproductions.kit.record import AGREED, departures
+from ntrlib.papers.cells import Cell
+from ntrlib.papers.folder import Source, load
+from ntrlib.papers.paper import Report, experimented
+from ntrlib.papers.record import AGREED, UNRECORDED, departures, is_recorded, paper_of
+from ntrlib.papers.tables import FIT
+from ntrlib.papers.verdicts import EVIDENCE, STANDINGS, Verdict, loose
 
-KINDS = (*VERDICTS, "fragile")
-HOLDING = {
-    "Holds in every run": "check",
-    "Has finite evidence": "evidence",
-    "Comes out in our experiments": "experiment",
+LEGEND = "A figure after ~ moves when gradients change in the last bit, and so between processors."
+HOW_COUNTED = (
+    "Only the authors' own claims count. Table entries that were fitted, repeat others or move with rounding do not."
+)
+SIGNS = dict(zip(STANDINGS, "■▣□✗?"))
+COLOURS = dict(zip(STANDINGS, ("#7fd1b9", "#b5dcf2", "#e8f1f7", "#f7b48a", "#dddddd")))
+FIGURES = {
+    "exact": "exact",
+    "near": "within 10% or 2",
+    "differs": "further off",
+    "fragile": "moved by rounding",
+    "fitted": "fitted or repeated",
+    "not comparable": "not comparable",
 }
-LEGEND = "A fragile figure, marked ~, moves when gradients change in the last bit, and so between processors."
 
 
 @dataclass(frozen=True)
@@ -35,102 +45,141 @@ class Html:
         return f'<div class="mathjax_ignore tex2jax_ignore">\n{self.html}\n</div>'
 
 
-def _bullets(heading: str, items: Iterable[str]) -> str:
+def bullets(heading: str, items: Iterable[str]) -> str:
     body = "".join(f"<li>{item}</li>\n" for item in items)
     return f"<p><b>{heading}</b></p>\n<ul>\n{body}</ul>\n" if body else ""
 
 
-def label(key: str) -> str:
-    return f"{key} (a reconstruction)" if PAPERS[key].about.get("reconstruction") else key
+def folded(summary: str, html: str) -> str:
+    return f"<details><summary>{escape(summary)}</summary>\n{html}\n</details>\n"
 
 
-def _tallies(report: Report) -> dict[str, list[str]]:
-    """For each reading, its cells of each kind. A fragile cell's verdict may vary, so it is counted apart."""
+def badge(standing: str) -> str:
+    """The verdict in words, with a sign and a colour."""
+    style = f"background:{COLOURS[standing]};color:#111;padding:.1em .5em;border-radius:.3em;white-space:nowrap"
+    return f'<span style="{style}">{SIGNS[standing]} {standing}</span>'
 
-    def tally(cells: list[Cell], kind: str) -> str:
-        kinds = ["fragile" if cell.fragile and cell.verdict != "not comparable" else cell.verdict for cell in cells]
-        return str(kinds.count(kind))
 
-    fitted = [cell for cell in report.cells if cell.method.endswith("-tables")]
-    groups = {label(report.key): [cell for cell in report.cells if cell not in fitted]}
-    groups |= {f"{report.key}-tables": fitted} if fitted else {}
-    return {name: [tally(cells, v) if cells else "–" for v in KINDS] for name, cells in groups.items()}
+def label(key: Source) -> str:
+    """One of our papers by the name that the command takes, and any other by its title."""
+    paper = load(key)
+    name = paper.key if paper.is_ours else paper.about["title"]
+    return name + " (a reconstruction)" * bool(paper.about.get("reconstruction"))
+
+
+def tallies(cells: Iterable[Cell]) -> dict[bool, Counter[str]]:
+    """The cells of each kind, as printed (False) and by a fitted reading. A fit or a fragile match is no match."""
+    found: dict[bool, Counter[str]] = {}
+    for cell in cells:
+        compared = cell.verdict != "not comparable"
+        kind = "fitted" if compared and cell.fitted else "fragile" if compared and cell.fragile else cell.verdict
+        found.setdefault(cell.method.endswith(FIT), Counter())[kind] += 1
+    return found
+
+
+def _standings(report: Report) -> Counter[str]:
+    return Counter(verdict.standing for verdict in paper_of(report).claimed(report.verdicts))
 
 
 def scoreboard(reports: Iterable[Report]) -> Table:
-    """Each paper's table figures, and the claims that its authors make of their own algorithm."""
+    """What became of the claims that each paper makes of its own algorithm, and of the figures in its tables."""
     rows = []
     for report in reports:
-        verdicts = [each.verdict for each in PAPERS[report.key].claimed(report.verdicts)]
-        holds, fails = verdicts.count("holds"), verdicts.count("fails")
-        totals = holds, fails, len(verdicts) - holds - fails, len(PAPERS[report.key].about["errata"])
-        for i, (name, (*compared, _, fragile)) in enumerate(_tallies(report).items()):
-            rows.append([name, *compared, fragile, *(total if i == 0 else "" for total in totals)])
-    figures = "table figures exact", "within 10% or 2", "further off", "moved by rounding"
-    return Table(["paper", *figures, "claims that hold", "that fail", "undecided", "slips in our copy"], rows)
+        matches = []
+        for fit, kinds in tallies(report.cells).items():
+            if total := kinds["exact"] + kinds["near"] + kinds["differs"]:
+                matches.append(f"{kinds['exact']} of {total}" + " with a rule fitted to others" * fit)
+        counts = _standings(report)
+        figures = "; ".join(matches) or ("none counted" if report.cells else "no table")
+        rows.append([label(paper_of(report)), *(counts[s] for s in STANDINGS), figures])
+    return Table(["paper", *EVIDENCE, "false as printed", "undecided", "table entries that we predict exactly"], rows)
 
 
-def worded(key: str, verdict: Verdict) -> str:
-    """The verdict, marked if finite runs can only suggest it, and with the gap that it hangs on."""
-    gap = PAPERS[key].about["gaps"].get(verdict.name)
+def counts(reports: Iterable[Report]) -> Table:
+    """All of the scoreboard's numbers, for a program to read."""
+    rows = []
+    for report in reports:
+        about, claims = paper_of(report).about, _standings(report)
+        evidence = [claims[each] for each in EVIDENCE]
+        totals = sum(evidence), claims["fails"], claims["undecided"], len(about["errata"]), *evidence
+        for fit, kinds in (tallies(report.cells) or {False: Counter()}).items():
+            name = report.key + (FIT if fit else " (a reconstruction)" * bool(about.get("reconstruction")))
+            *figures, fitted = (kinds[kind] if kinds else "–" for kind in list(FIGURES)[:5])
+            rows.append([name, *figures, *("" if fit else total for total in totals), fitted])
+    figures = ["table figures exact", *list(FIGURES.values())[1:4]]
+    claimed = "claims that hold", "that fail", "undecided", "slips in our copy", *EVIDENCE
+    return Table(["paper", *figures, *claimed, "fitted figures"], rows)
+
+
+def worded(key: Source, verdict: Verdict) -> str:
+    """The evidence for a claim that holds; otherwise the verdict, with the gap that it hangs on."""
+    gap = load(key).about["gaps"].get(verdict.name)
     if verdict.verdict == "inconclusive" and gap:
-        return f"inconclusive: {gap}"
-    return verdict.verdict + " (evidence)" * (verdict.kind == "evidence" and verdict.verdict == "holds")
+        ours = {"holds": " (it holds in our version)", "fails": " (it fails in our version)"}.get(verdict.outcome, "")
+        return f"inconclusive{ours}: {gap}"
+    return verdict.evidence if verdict.verdict == "holds" else verdict.verdict
 
 
-def explained(key: str, verdict: Verdict) -> str:
+def explained(key: Source, verdict: Verdict) -> str:
     """Why the verdict is not "holds", with the gap that it hangs on."""
-    why, gap = (PAPERS[key].about[topic].get(verdict.name) for topic in ("why", "gaps"))
-    if verdict.verdict == "not exercised":
+    why, gap = (load(key).about[topic].get(verdict.name) for topic in ("why", "gaps"))
+    if verdict.kind == "no run can test it":
         return f"No run can test it: {verdict.detail}."
-    measured = why or (f"Measured: {verdict.detail}." if verdict.detail else "")
+    detail = "no run meets its premises" if verdict.verdict == "not exercised" else verdict.detail
+    measured = why or f"Measured: {detail}" + f", on {verdict.counterexample}" * bool(verdict.counterexample) + "."
     return f"{measured} The gap: {gap}." if gap else measured
 
 
 def verdict_box(report: Report) -> Html:
-    paper = PAPERS[report.key]
-    claimed, places = paper.claimed(report.verdicts), paper.about["places"]
-    tables = [
-        f"{escape(name)}: " + ", ".join(f"{count} {verdict}" for count, verdict in zip(tallies, KINDS))
-        for name, tallies in _tallies(report).items()
-    ]
-    body = f"<p><b>Verdict on {escape(label(report.key))}</b></p>\n"
-    body += _bullets("Table cells", tables if report.cells else ["There is no published table to compare with."])
-    for heading, kind in HOLDING.items():
-        names = [typeset(f"{v.name} ({places[v.name]})") for v in claimed if (v.verdict, v.kind) == ("holds", kind)]
-        body += f"<p><b>{heading}:</b> {'; '.join(names)}.</p>\n" if names else ""
-    for heading, verdicts in (("Fails as printed", ["fails"]), ("Inconclusive", ["inconclusive", "not exercised"])):
-        found = (v for v in claimed if v.verdict in verdicts)
-        body += _bullets(
-            heading,
-            (f"<b>{typeset(v.name)}</b> ({places[v.name]}). {typeset(explained(report.key, v))}" for v in found),
-        )
-    apart = (
-        f"<b>{escape(heading)}.</b> "
-        + "; ".join(typeset(f"{v.name}: {v.verdict}") for v in report.verdicts if v.name in names)
-        + "."
+    paper = paper_of(report)
+    claimed = paper.claimed(report.verdicts)
+    body = f"<p><b>Verdict on {escape(label(paper))}</b></p>\n"
+    for standing in STANDINGS:
+        found = [v for v in claimed if v.standing == standing]
+        if standing in EVIDENCE:
+            body += f"<p>{badge(standing)} {'; '.join(typeset(v.name) for v in found)}.</p>\n" * bool(found)
+        else:
+            reasons = (f"<b>{typeset(v.name)}.</b> {typeset(explained(paper, v))}" for v in found)
+            body += bullets(badge(standing) + " as printed" * (standing == "fails"), reasons)
+    for fit, kinds in tallies(report.cells).items():
+        figures = ", ".join(f"{kinds[kind]} {words}" for kind, words in FIGURES.items() if kinds[kind])
+        body += f"<p><b>Table figures{', by the fitted reading' * fit}:</b> {figures}.</p>\n"
+    lines = {v.name: f"{v.name}: {v.standing}. {paper.about['why'].get(v.name, '')}".strip() for v in report.verdicts}
+    apart = {
+        escape(heading): " ".join(typeset(line) for name, line in lines.items() if name in names)
         for heading, names in paper.about["apart"].items()
-    )
-    body += _bullets("Not counted as the authors' claims", apart)
-    body += "".join(f"<p><i>{escape(line)}</i></p>\n" for line in [*(list(departures(report)) or [AGREED]), LEGEND])
+    }
+    if apart:
+        items = "".join(f"<li><b>{heading}.</b> {names}</li>\n" for heading, names in apart.items())
+        body += folded("Checked too, and not counted as the authors' claims", f"<ul>\n{items}</ul>")
+    closing = list(departures(report)) or [AGREED if is_recorded(paper) else UNRECORDED]
+    body += "".join(f"<p><i>{escape(line)}</i></p>\n" for line in [*paper.remarks, *closing])
     style = "border:1px solid #888; border-left:6px solid #0072b2; padding:0.6em 1em; max-width:60em"
     return Html("Verdict box", f'<div style="{style}">\n{body}</div>')
 
 
-def _claims(key: str, verdicts: Iterable[Verdict], names: Sequence[str]) -> Table:
+def _claims(paper: Source, verdicts: Iterable[Verdict], names: Sequence[str]) -> Table:
     by_name = {verdict.name: verdict for verdict in verdicts}
-    rows = [[v.name, v.statement, worded(key, v), v.detail] for v in (by_name[name] for name in names or by_name)]
+    rows = [[v.name, v.statement, worded(paper, v), v.detail] for v in (by_name[name] for name in names or by_name)]
     return Table(["claim", "what is checked", "verdict", "measured"], rows, formulas=True)
 
 
 def claims(report: Report, *names: str) -> Table:
     """The named claims, or all of them."""
-    return _claims(report.key, report.verdicts, names)
+    return _claims(paper_of(report), report.verdicts, names)
 
 
-def experiments(key: str, *names: str) -> Table:
+def counterexamples(report: Report) -> Table:
+    why = paper_of(report).about["why"]
+    rows = [
+        [v.name, v.counterexample or v.detail, why.get(v.name, "")] for v in report.verdicts if v.verdict == "fails"
+    ]
+    return Table(["claim", "it fails on", "why"], rows, formulas=True)
+
+
+def experiments(key: Source, *names: str) -> Table:
     """The named experiments of a paper, or all of them, without the work of checking its lemmas."""
-    return _claims(key, experimented(PAPERS[key]), names)
+    return _claims(key, experimented(load(key)), names)
 
 
 def standings(comparison: Comparison, baseline: str, title: str = "") -> Table:
@@ -165,49 +214,13 @@ def on_run(run: Run, held_to: Iterable[Claim], mark: str = "~") -> Table:
     return Table(["claim", "what is checked", "on this run"], rows, formulas=True)
 
 
-def cell_table(cells: Sequence[Cell], title: str, across: str = "quantity", **only: str) -> Table:
-    """Published → ours, with a column for each quantity or method. `only` selects by a field's value."""
-    chosen = [c for c in cells if c.ours and all(getattr(c, field) == value for field, value in only.items())]
-    rows: dict[tuple[str, int], list[Cell]] = {}
-    for cell in chosen:
-        rows.setdefault((cell.problem, cell.n), []).append(cell)
-    header = ["problem", "n", *dict.fromkeys(getattr(cell, across) for cell in chosen)]
-    return Table(header, [[*place, *row] for place, row in rows.items()], f"{title}: published → ours")
-
-
-def notes(cells: Sequence[Cell]) -> Table:
-    """Each distinct note on the cells."""
-    places: dict[tuple[str, int, str], dict[str, None]] = {}
-    for cell in cells:
-        if cell.note and cell.ours:
-            places.setdefault((cell.problem, cell.n, cell.note), {})[cell.method] = None
-    rows = [[*place, ", ".join(methods)] for place, methods in places.items()]
-    return Table(["problem", "n", "note", "methods"], rows, "Notes")
-
-
-def all_cells(reports: Iterable[Report]) -> Table:
-    rows = [[report.key, *cell[:-1], "yes" if cell.fragile else "no"] for report in reports for cell in report.cells]
-    return Table(["paper", *Cell._fields], rows)
-
-
-def costs(title: str, *comparisons: Comparison) -> Table:
-    """The cost of each run. Several comparisons of the same methods and problems share each cell."""
-    first = comparisons[0]
-    rows = [
-        [problem, *(" / ".join(f"{cost:.0f}" for cost in cell).replace("inf", "–") for cell in zip(*lines))]
-        for problem, *lines in zip(first.problems, *(comparison.costs() for comparison in comparisons))
-    ]
-    return Table(["problem", *first.methods], rows, f"{title} (– is unsolved)", loose=True)
-
-
-def errata(notebooks: dict[str, str]) -> Html:
-    """Each paper's errata, under a link to its notebook."""
-    links = {key: f'<a href="{name}">{label(key)}</a>' for key, name in notebooks.items()}
-    lists = (_bullets(link, map(typeset, PAPERS[key].about["errata"])) for key, link in links.items())
-    return Html("Errata", "".join(lists))
-
-
-def small_print(key: str) -> Html:
-    about = PAPERS[key].about
-    lists = (_bullets(topic.title(), map(typeset, about[topic])) for topic in ("assumptions", "errata"))
-    return Html("Assumptions and errata", "".join(lists))
+def small_print(key: Source) -> Html:
+    """What we assumed, and the slips that we found in the paper."""
+    lists = {
+        topic: "".join(f"<li>{typeset(x)}</li>\n" for x in load(key).about[topic])
+        for topic in ("assumptions", "errata")
+    }
+    folds = (
+        folded(f"{t.title()} ({items.count('<li>')})", f"<ul>\n{items}</ul>") for t, items in lists.items() if items
+    )
+    return Html("Assumptions and errata", "".join(folds))

@@ -22,7 +22,10 @@ def mo2006(
     theta: float = 0.55,
     sigma: float = 0.9,
 ) -> Method:
-    """μ, v, ω, γ and Δ0 are the paper's. It gives no others: c1 and the dogleg step are fitted to its table."""
+    """μ, v, ω, γ and Δ0 are the paper's. It gives no others: c1 and the dogleg step are fitted to its table.
+
+    The paper's convergence theorem needs ω ≥ 1.
+    """
     within("c0", c0, "(0, 1)")
     return Method(
         reference=DaiZhang(mu, v, omega, gamma),
@@ -51,7 +54,7 @@ def mo2006_tables(
     c3: float = 0.25,
     theta: float = 0.55,
 ) -> Method:
-    """The reading that comes nearest to Table 1. It is a fit, and not the authors' program.
+    """The nearest to Table 1 of about 800,000 readings. It is a fit, and not the authors' program.
 
     Against the text, its first iteration is always a search, and the search leaves out (2.7).
     """

@@ -1,17 +1,18 @@
 """The five kinds of part that a `Method` is made of, and the protocols for writing another."""
 
-from ntrlib._moved import forward
+from ntrlib.core.objective import Point
 from ntrlib.parts.model.conic import Conic
 from ntrlib.parts.model.dense import BFGS, SR1
 from ntrlib.parts.model.hessian import ExactHessian, HessianProducts
 from ntrlib.parts.model.limited import LimitedMemory, Scalar
 from ntrlib.parts.model.long import LongMemory
-from ntrlib.parts.protocols import LocalModel, Model, Radius, Recovery, Reference, Step, Trial
+from ntrlib.parts.protocols import LocalModel, Model, Radius, Recovery, Reference, Step, Trial, note
 from ntrlib.parts.radius.adaptive import Cui, ScalarRadius, ShiGuo, Zhang
 from ntrlib.parts.radius.capped import Capped
 from ntrlib.parts.radius.guarded import Guarded
 from ntrlib.parts.radius.stepwise import Classical, Interpolated, StepScaled
 from ntrlib.parts.recovery import Backtrack, FixedStep, Shrink, WolfeSearch
+from ntrlib.parts.recurrence import RadiusRule, ReferenceRule
 from ntrlib.parts.reference import Blend, DaiZhang, GuMo, Monotone, Toint, WeightedMean, WindowMax, ZhangHager
 from ntrlib.parts.step.factorised import MoreSorensen, NocedalYuan
 from ntrlib.parts.step.paths import Cauchy, Dogleg, ScaledNewton, Steihaug
@@ -22,7 +23,5 @@ __all__ = [  # noqa: RUF022 (one line for each kind)
     "Step", "ScaledNewton", "Cauchy", "Dogleg", "Steihaug", "MoreSorensen", "NocedalYuan",
     "Radius", "Classical", "StepScaled", "Capped", "Interpolated", "Guarded", "Cui", "Zhang", "ShiGuo", "ScalarRadius",
     "Recovery", "Shrink", "Backtrack", "WolfeSearch", "FixedStep",
-    "LocalModel", "Trial",
+    "LocalModel", "Point", "Trial", "note", "ReferenceRule", "RadiusRule",
 ]  # fmt: skip
-
-forward(__name__)

@@ -6,12 +6,15 @@ that the part hands out, so one part can serve many solves at once.
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator
+from contextvars import ContextVar
+from copy import copy
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
-from ntrlib.core.arrays import Array
+from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 
 # A model may list these in `offers`, and any other part in `needs`.
@@ -20,6 +23,20 @@ TRAITS = {
     "definite": "a model whose B is always positive definite",
     "quadratic": "a quadratic model, not a conic one",
 }
+LARGEST_FACTORISED = 200  # beyond this, forming B from n products costs more than conjugate gradients do
+PASSES = 10  # of conjugate gradients, for each variable: one suffices only in exact arithmetic
+NEWTON_RESIDUAL = 1e-10  # relative to ‖g‖
+
+NOTES: ContextVar[dict[str, Any] | None] = ContextVar("notes", default=None)  # those of the solve that is running
+
+
+def note(**quantities: Any) -> None:
+    """From inside a part, put quantities of your own in the trace: after `note(mu=mu)` there is a `trace.mu`.
+
+    Each trial records the value noted last, so call it before the `yield` or `return` that the value belongs to.
+    """
+    if (notes := NOTES.get()) is not None:
+        notes.update({name: copy(value) for name, value in quantities.items()})
 
 
 @dataclass(slots=True)
@@ -61,8 +78,16 @@ class LocalModel(ABC):
         """Move to `trial.point`, learning from the trial."""
 
     def newton(self) -> Array | None:
-        """-B⁻¹g, or None unless B is known to be positive definite."""
-        return None
+        """-B⁻¹g, or None unless B is positive definite. By default it comes from `solve`, or else from `dot`."""
+        g = self.point.g
+        d = self.solve(-g)
+        if d is None and g.size <= LARGEST_FACTORISED:
+            _, d, failed = dposv(self.matrix(), -g)
+            d = None if failed else d
+        elif d is None:
+            d, curvature = conjugate_gradients(self, -g, PASSES * g.size)
+            d = d if curvature > 0 else None
+        return d if d is not None and g @ d <= 0 else None
 
     def solve(self, v: Array) -> Array | None:
         """B⁻¹v, or None unless the model can apply its inverse. A result may keep such a model, so it should pickle."""
@@ -93,6 +118,20 @@ class LocalModel(ABC):
         return -float(self.point.g @ w + 0.5 * (w @ self.dot(w)))
 
 
+def conjugate_gradients(model: LocalModel, b: Array, passes: int) -> tuple[Array, float]:
+    """(B⁻¹b, inf), or (p, p'Bp) for a direction without positive curvature, which SciPy's `cg` does not report."""
+    d, r, p, enough = np.zeros_like(b), b, b, NEWTON_RESIDUAL * norm(b)
+    for _ in range(passes):
+        if norm(r) <= enough:
+            break
+        Bp, rr = np.asarray(model.dot(p)), r @ r
+        if not (curvature := p @ Bp) > 0:
+            return p, curvature
+        d, r = d + rr / curvature * p, r - rr / curvature * Bp
+        p = r + r @ r / rr * p
+    return d, np.inf
+
+
 @runtime_checkable
 class Reference(Protocol):
     def track(self, start: Point, /) -> Rule:
@@ -121,3 +160,9 @@ class Radius(Protocol):
 class Recovery(Protocol):
     def recover(self, trial: Trial, model: LocalModel, objective: Objective, /) -> Point | None:
         """The next iterate after a rejection, or None to try again within the same iteration."""
+
+
+@runtime_checkable
+class RecoveryWithState(Protocol):
+    def recoveries(self, model: LocalModel, objective: Objective, /) -> Generator[Point | None, Trial, None]:
+        """It is sent every trial, before the model is updated. For a rejected one it yields what `recover` returns."""

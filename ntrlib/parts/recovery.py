@@ -1,17 +1,32 @@
 """Recoveries: what happens after a rejection?"""
 
 import math
+from collections.abc import Generator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.validate import within
-from ntrlib.parts.protocols import LocalModel, Trial
+from ntrlib.parts.protocols import LocalModel, Recovery, Trial
 from ntrlib.parts.values import retreat
 
 MAX_TRIES = 50  # a search that fails hands back to the radius rule
+
+
+def recoveries(part: Any, model: LocalModel, objective: Objective) -> Generator[Point | None, Trial, None]:
+    """Either kind of recovery, as the generator of a `RecoveryWithState`."""
+    if hasattr(part, "recoveries"):
+        return part.recoveries(model, objective)
+    return _without_state(part, model, objective)
+
+
+def _without_state(part: Recovery, model: LocalModel, objective: Objective) -> Generator[Point | None, Trial, None]:
+    trial = yield None
+    while True:
+        trial = yield None if trial.accepted else part.recover(trial, model, objective)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Test problems with analytic gradients: the 35 of Moré, Garbow and Hillstrom (MGH), and the papers' own."""
+"""Test problems with analytic gradients: the 35 of Moré, Garbow and Hillstrom (MGH), the papers', and CUTEst's."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -8,9 +8,10 @@ import numpy as np
 from ntrlib.core.arrays import Array
 from ntrlib.core.validate import known, whole
 from ntrlib.problems import fixed, scalable
+from ntrlib.problems._cutest import cutest
 from ntrlib.problems.problem import Problem, Residuals, SumOfSquares
 
-__all__ = ["MGH", "NAMES", "get"]
+__all__ = ["MGH", "NAMES", "cutest", "get"]
 
 
 class _Entry(NamedTuple):
@@ -94,4 +95,4 @@ def get(name: str, n: int | None = None) -> Problem:
         raise ValueError(f"{name} needs {'an even n' if multiple == 2 else f'a multiple of {multiple}'}, not n = {n}")
     x0 = np.array(start(n) if callable(start) else np.tile(start, n // len(start) + 1)[:n], dtype=float)
     f = SumOfSquares(residuals)
-    return Problem(name, f.fun, x0, f.jac, f.hess, minima(n) if callable(minima) else minima)
+    return Problem(name, f.fun, x0, f.jac, f.hess, minima(n) if callable(minima) else minima, hessp=f.hessp)

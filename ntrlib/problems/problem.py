@@ -1,7 +1,7 @@
 """A test problem, and the recipe for a sum of squares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -23,6 +23,7 @@ class Problem:
     jac: Callable | bool | None = None
     hess: Callable | None = None
     minima: tuple[float, ...] = ()
+    hessp: Callable | None = field(default=None, kw_only=True)  # hessp(x, v) is the Hessian at x times v
 
     @property
     def n(self) -> int:
@@ -46,8 +47,11 @@ class SumOfSquares:
 
     def hess(self, x: Array) -> Array:
         """The complex-step derivative of the analytic gradient: exact to rounding, at n gradients."""
-        H = np.array([self.jac(x + 1e-30j * e).imag * 1e30 for e in np.eye(len(x))])
+        H = np.array([self.hessp(x, e) for e in np.eye(len(x))])
         return (H + H.T) / 2
+
+    def hessp(self, x: Array, v: Array) -> Array:
+        return self.jac(x + 1e-30j * np.asarray(v)).imag * 1e30
 
 
 def bowl(curvature: float = 1.0, x0: float = 1.0, floor: float = 0.0) -> Problem:

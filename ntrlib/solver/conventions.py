@@ -89,7 +89,7 @@ def translate(method: Parts, objective: Objective, given: dict[str, Any]) -> tup
         radius = _Limited(radius, options.get("initial_trust_radius"), options.get("max_trust_radius", math.inf))
     within("eta", accept, "[0, 1)")
     reference = method.reference
-    if objective.hess is not None or objective.hessp is not None:
+    if objective.hess is not None:
         reference = getattr(reference, "with_hessian", reference)
     parts = Parts(reference, method.model, method.step, radius, method.recovery, accept)
     return parts, {name: value for name, value in options.items() if name not in SETTINGS + MEANINGLESS}

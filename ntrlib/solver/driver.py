@@ -12,12 +12,13 @@ from scipy.optimize import OptimizeResult
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective
 from ntrlib.core.status import Halt, Restart, Status
+from ntrlib.solver import causes
 from ntrlib.solver.conventions import notifier
 from ntrlib.solver.inverse import inverse
 from ntrlib.solver.loop import Parts, iterate
 from ntrlib.solver.options import Options
 from ntrlib.solver.scale_free import ScaleFree
-from ntrlib.solver.stopping import DEAD_ENDS, Progress
+from ntrlib.solver.stopping import Progress
 from ntrlib.solver.trace import Trace, record
 
 
@@ -26,35 +27,34 @@ class _Solve:
 
     def __init__(self, method: Parts, objective: Objective, x0: Array, options: Options) -> None:
         self.method, self.objective, self.options = method, objective, options
-        objective.differences.forward = options.forward and objective.jac is None and options.restarts > 0
-        if (options.forward or options.scale_free) and objective.jac is None and (f := objective.value(x0)) < math.inf:
+        objective.differences.forward = options.forward and objective.forward and options.restarts > 0
+        if options.watchful and objective.jac is None and (f := objective.value(x0)) < math.inf:
             objective.differences.find_small_variables(x0, f)
         self.start = objective.point(x0)  # in full, whatever the budget: a result needs its gradient
         objective.maxfev = math.floor(options.maxfev) if options.maxfev < math.inf else math.inf
-        unset = (options.gtol, options.steptol) == (Options.gtol, Options.steptol)
-        rule = ScaleFree if options.scale_free and unset else Progress
-        self.progress = rule(self.start or objective.unusable(x0), objective, options)
+        rule = ScaleFree if options.scale_free else Progress
+        self.progress = rule(self.start or objective.unusable(x0), objective, options, method.model)
         self.trace, self.iterates = Trace(), [x0.copy()] if options.return_all else []
 
     def run(self, notify: Callable | None) -> Halt:
         progress = self.progress
         while self.start:
             try:
-                halt = progress.review(self._descend(notify))
-                if halt.status is Status.CONVERGED:
-                    progress.look_around()
-                return halt
-            except Restart as restart:
-                progress.model, progress.trial = progress.model if restart.keep_model else None, None
-            except Halt as halt:  # the budget ran out during the review
-                return halt
+                outcome = self._descend(notify)
+                outcome = progress.review(outcome) if isinstance(outcome, Halt) else outcome
+            except (Halt, Restart) as raised:  # by the budget, or by a Hessian that is not finite
+                outcome = raised
+            if isinstance(outcome, Halt):
+                return outcome
+            progress.model, progress.trial = progress.model if outcome.keep_model else None, None
         return Halt(Status.NONFINITE_START)
 
-    def _descend(self, notify: Callable | None) -> Halt:
+    def _descend(self, notify: Callable | None) -> Halt | Restart:
         progress, objective, level = self.progress, self.objective, self.options.trace
         try:
             progress.model = progress.model or self.method.model.start(progress.point, objective)
-            progress.halt_if_done()
+            if outcome := progress.check():
+                return outcome
             for trial, model in iterate(self.method, objective, progress.point, progress.model):
                 progress.note(trial)
                 if level:
@@ -63,7 +63,8 @@ class _Solve:
                     self.iterates.append(trial.point.x.copy())
                 if notify and trial.moved:
                     notify(trial.point, progress.nit)
-                progress.halt_if_done()
+                if outcome := progress.check():
+                    return outcome
                 progress.trial = None
         except Halt as halt:
             return halt.with_traceback(None)
@@ -86,11 +87,12 @@ class _Solve:
     def finish(self, callback: Callable | None) -> OptimizeResult:
         halt = self.run(None if callback is None else notifier(callback, self.objective))
         message, hess_inv = halt.message, None
-        if halt.status in (*DEAD_ENDS, Status.UNRESOLVED_GRADIENT):
-            gnorm = self.progress.best.gnorm
-            message += f" The gradient norm is {gnorm:.1e}; x may be as good as the precision of f allows."
+        if halt.status not in (Status.CONVERGED, Status.DIVERGED, Status.CALLBACK):
+            message = f"{message} {causes.drift(self.progress.first, self.progress.best)}".strip()
         with suppress(Restart):  # a Hessian that is not finite has no inverse
             hess_inv = inverse(self.progress.model) if self.progress.model else None
+        if halt.status is Status.CONVERGED and self.options.watchful:
+            self.objective.end_at(self.progress.best.x)
         result = self.result(halt.status, message)
         if hess_inv is not None:
             result.hess_inv = hess_inv
@@ -107,13 +109,8 @@ def drive(
         solve = _Solve(method, objective, x0, options)  # `salvage` looks for this name
         return solve.finish(callback)
     except RuntimeError as error:  # what Python makes of a StopIteration inside a generator
-        stop = error.__cause__
-        if not (isinstance(stop, StopIteration) and stop.__traceback__ and "generator" in str(error)):
+        if (stop := objective.stop) is None or error.__cause__ is not stop or "generator" not in str(error):
             raise
-        if stop is not objective.stop:
-            if stop.__traceback__.tb_frame.f_code is not iterate.__code__:
-                raise
-            raise ValueError("a reference or a radius stopped yielding: it must loop for ever") from None
     raise stop  # the user's own, outside the handler so that it gains no context
 
 

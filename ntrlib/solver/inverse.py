@@ -39,6 +39,8 @@ class InverseOperator(LinearOperator):
         self.model = model
 
     def _matvec(self, v: Array) -> Array | None:
+        if np.iscomplexobj(v):
+            return self.matvec(v.real) + 1j * self.matvec(v.imag)
         return self.model.solve(np.array(v, dtype=float).ravel())
 
     def _adjoint(self) -> "InverseOperator":

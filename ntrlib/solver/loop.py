@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from ntrlib.core.arrays import norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.parts import LocalModel, Model, Radius, Recovery, Reference, Shrink, Step, Trial
+from ntrlib.parts.protocols import RecoveryWithState
+from ntrlib.parts.recovery import recoveries
 
 MAX_RADIUS = 1e100  # its square is finite
 
@@ -19,7 +21,7 @@ class Parts:
     model: Model
     step: Step
     radius: Radius
-    recovery: Recovery = field(default_factory=Shrink)
+    recovery: Recovery | RecoveryWithState = field(default_factory=Shrink)
     accept: float = 0.1
 
 
@@ -42,6 +44,7 @@ def iterate(
     model = model or method.model.start(point, objective)
     references, radii = method.reference.track(point), method.radius.radii(model)
     reference, radius, lowest = next(references), next(radii), point.f
+    next(recovery := recoveries(method.recovery, model, objective))
 
     while (radius := min(float(radius), MAX_RADIUS)) > 0:
         # 1. Solve the subproblem.
@@ -57,7 +60,8 @@ def iterate(
         # 3. Accept, or recover. A point without a finite gradient is outside the domain.
         new = objective.point(x) if ratio >= method.accept and ratio > 0 else None
         trial = Trial(point, reference, radius, step, length, predicted, f, ratio, new is not None, point, noise)
-        new = new or method.recovery.recover(trial, model, objective)
+        recovered = recovery.send(trial)
+        new = new or recovered
         trial.point = point = new or point
         lowest = min(lowest, point.f)
         yield trial, model

@@ -9,8 +9,9 @@ from scipy.optimize import OptimizeResult
 from ntrlib.core.objective import Objective
 from ntrlib.core.validate import as_start, within
 from ntrlib.parts import Model, Radius, Recovery, Reference, Step
-from ntrlib.parts.protocols import TRAITS
+from ntrlib.parts.protocols import NOTES, TRAITS, RecoveryWithState
 from ntrlib.solver import conventions
+from ntrlib.solver.contract import watched
 from ntrlib.solver.driver import drive
 from ntrlib.solver.loop import Parts
 from ntrlib.solver.options import Options
@@ -36,12 +37,17 @@ class Method(Parts):
             part = getattr(self, role)
             if isinstance(part, type):
                 raise ValueError(f"the {role} must be an instance: write {part.__name__}()")
-            if not isinstance(part, protocol):
-                raise ValueError(f"{part!r} is not a {role}: it does not meet parts.{protocol.__name__}")
+            if not (isinstance(part, protocol) or (role == "recovery" and isinstance(part, RecoveryWithState))):
+                verb = next(name for name in vars(protocol) if not name.startswith("_"))
+                raise ValueError(f"{part!r} is not a {role}: it lacks `{verb}`, which parts.{protocol.__name__} has")
+            for traits in ("needs", "offers"):
+                if isinstance(word := getattr(part, traits, ()), str):
+                    raise ValueError(f"the {traits} of {type(part).__name__} must be a set: write {{{word!r}}}")
             lacking = set(getattr(part, "needs", ())) - set(getattr(self.model, "offers", TRAITS))
             if lacking:
                 names = type(part).__name__, type(self.model).__name__
-                raise ValueError(f"{names[0]} cannot work with {names[1]}: it needs {TRAITS[min(lacking)]}")
+                need = TRAITS.get(min(lacking), f"a model that offers {min(lacking)!r}")
+                raise ValueError(f"{names[0]} cannot work with {names[1]}: it needs {need}")
 
     def __call__(
         self,
@@ -68,9 +74,12 @@ class Method(Parts):
         method, options = conventions.translate(self, objective, options)
         defaults = self.options.updated({"gtol": tol})
         if objective.jac is None:  # a paper's budget was set for analytic gradients
-            forward = defaults.forward and jac not in ("3-point", "cs")
-            defaults = replace(defaults, maxfev=defaults.maxfev * (2 * x.size + 1), forward=forward)
-        return drive(method, objective, x, defaults.updated(options), callback)
+            defaults = replace(defaults, maxfev=defaults.maxfev * (2 * x.size + 1))
+        outer = NOTES.set({})  # f may itself run a solve
+        try:
+            return drive(watched(method), objective, x, defaults.updated(options), callback)
+        finally:
+            NOTES.reset(outer)
 
     def lower(self) -> str:
         """For `shgo`: the name of a method of SciPy's that also takes derivatives and no bounds."""

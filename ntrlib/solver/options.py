@@ -7,19 +7,21 @@ from typing import Any
 from ntrlib.core.validate import known, whole, within
 from ntrlib.solver.trace import LEVELS
 
+GTOL = 1e-6  # this very object stands for a gtol that nobody has set
+
 
 @dataclass(frozen=True)
 class Options:
     """When to stop and what to report. A `Method` carries its own defaults."""
 
-    gtol: float = 1e-6  # on the norm of the gradient
+    gtol: float = GTOL  # on the norm of the gradient
     steptol: float = math.inf  # go on past gtol until the last step is this short too (mo2006's rule)
     maxiter: float = 10_000  # accepted steps
     maxfev: float = math.inf
     restarts: int = 3  # fresh starts from the best point, when the iteration can go no further
     trace: bool | str = False
     disp: bool = False
-    scale_free: bool = False  # while gtol and steptol are not set, stop by tests that are free of the units of f
+    scale_free: bool = False  # stop by a test that is free of the units of f; setting gtol or steptol clears it
     forward: bool = False  # without jac, begin with forward differences
     # As in SciPy. A tolerance of 0 is no test.
     norm: float = 2  # the order of the norm for gtol
@@ -36,10 +38,25 @@ class Options:
         whole("restarts", self.restarts, 0)
         if self.trace not in LEVELS:
             raise ValueError(f"trace must be one of {LEVELS}, not {self.trace!r}")
+        if self.gtol is not GTOL or self.steptol < math.inf:
+            object.__setattr__(self, "scale_free", False)
+        if self.gtol == GTOL:  # so that a variant may turn scale_free on again
+            object.__setattr__(self, "gtol", GTOL)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """In a pickle or a copy, scale_free alone says whether a gtol of 1e-6 was set."""
+        vars(self).update(state, **({"gtol": GTOL} if state["gtol"] == GTOL else {}))
+        self.__post_init__()
+
+    @property
+    def watchful(self) -> bool:
+        """Whether the method has a trait of `auto`'s, and so may spend values on more than a paper prescribes."""
+        return self.scale_free or self.forward
 
     def updated(self, given: dict[str, Any]) -> "Options":
         """These options with the user's on top. As in SciPy, None means the default."""
         for name in given:
             known("option", name, (field.name for field in fields(self)))
         given = {name: value for name, value in given.items() if value is not None}
-        return replace(self, **({"scale_free": False} if "gtol" in given else {}) | given)
+        unset: dict[str, Any] = {"gtol": GTOL, "steptol": math.inf} if given.get("scale_free") else {}
+        return replace(self, **unset | given)

@@ -1,223 +1,265 @@
-"""Stopping that is free of the units of f, and ends at the precision that f allows.
-
-Neither a model nor the fall since the start can be trusted to say how far a minimiser is: a model knows nothing of the
-directions that it has not tried, and a start may be arbitrarily bad. So they only say when to look. Success then needs
-the `Gauge`'s evidence from the function, for every variable on its own.
-"""
+"""The stop that is free of the units of f: a trigger, a certificate, and remedies in order."""
 
 import math
 
+import numpy as np
+
 from ntrlib.core.arrays import EPS, Array, norm
-from ntrlib.core.objective import Objective, Point
+from ntrlib.core.objective import Point
 from ntrlib.core.status import Halt, Restart, Status
-from ntrlib.parts import Trial
+from ntrlib.parts import LocalModel, Trial
 from ntrlib.parts.model.secant import SecantModel
-from ntrlib.solver.gauge import NEGLIGIBLE, Gauge
-from ntrlib.solver.options import Options
-from ntrlib.solver.stopping import DEAD_ENDS, MAX_IDLE, SHORT, Progress, astray
+from ntrlib.parts.sizes import sizes
+from ntrlib.solver import causes
+from ntrlib.solver import tolerances as tol
+from ntrlib.solver.certificate import Certificate, Scale
+from ntrlib.solver.probes import FEW, certify
+from ntrlib.solver.stopping import DEAD_ENDS, Outcome, Progress, astray
 
-SUSPICIOUS = 1e-6  # noise may be to blame for a failed step that was to change f by less than this share, or its root
-NEAR, ROUGHLY = 1e-5, 1e-3  # relative distances to a variable's best value: with jac, and without it or at a dead end
 MAX_HALVINGS = 16  # of the way back from a plateau to the start
+MANY_REJECTIONS = 8  # in a row: the model has the scale of some variable wrong
+PATIENCE = 3  # certificates in a row that are no better than those before
 
-SMALL_GRADIENT = "The relative gradient is at most 1e-8, and no variable can lower f by more than its precision."
-AT_PRECISION = "No variable can lower f by more than its precision."
-VANISHED = "f has fallen to zero, within the precision of x."
+
+def _secant(model: LocalModel | None) -> SecantModel | None:
+    """The quasi-Newton model, which a model with Hessian products keeps as its `memory`."""
+    return next((m for m in (model, getattr(model, "memory", None)) if isinstance(m, SecantModel)), None)
 
 
 class ScaleFree(Progress):
-    def __init__(self, start: Point, objective: Objective, options: Options) -> None:
-        self.gauge, self.differences, self.exact = (
-            Gauge(objective, start),
-            objective.differences,
-            objective.jac is not None,
-        )
-        self.zero = NEGLIGIBLE * start.f  # below this, f may be on its way to zero
-        self.taught = math.inf  # f where the model was last shown what it had missed
-        super().__init__(start, objective, options)
+    remark, second_start = "", False
 
-    def begin(self, start: Point) -> None:
-        super().begin(start)
-        self.quiet, self.patience = 0, 1  # trials in a row that brought nothing; doubled by each false alarm
-        self.mark, self.predicted = start.gnorm, 0.0  # the gradient norm when the quiet began; the last prediction
-        self.doubted = math.inf  # the gradient norm when a small gradient last failed to convince
-        self.gain = start.f, start.gnorm, self.nit  # where f last fell notably, or the gradient norm halved
+    def begin(self, start: Point) -> Restart:
+        self.least_size = np.minimum(1.0, sizes(self.first))  # the start speaks for a variable that is near zero
+        self.measured = start.x[:0], math.inf  # x and f where the noise was measured
+        self.certificate: Certificate | None = None  # the last one that was measured
+        self.record, self.futile = (math.inf, math.inf), 0  # the least f and gain, and the certificates since
+        return super().begin(start)
 
-    def _small(self) -> bool:
-        return self.point.gnorm == 0
+    def scale(self, point: Point) -> Scale:
+        return Scale.at(point, self.first, self.least_size, self.objective.noise(point.f))
 
-    def _halt_if_converged(self) -> None:
-        trial, point = self.trial, self.point
-        if point.gnorm == 0 and self.exact:
-            raise Halt(Status.CONVERGED, "The gradient is zero.")
-        if trial and not (self.differences.noise or 0 <= point.f <= self.zero):
-            notable = 10 * NEGLIGIBLE * abs(point.f)
-            if trial.origin.f - point.f > notable < point.gnorm and not astray(trial):  # most steps: no need to look
-                self.quiet, self.mark, self.predicted = 0, point.gnorm, trial.predicted
-                if point.f < self.gain[0] - notable:
-                    self.gain = point.f, point.gnorm, self.nit
-                return
-        level = self.gauge.level(point.f)
-        if 0 <= point.f <= self.zero:
-            self._halt_at_zero()
-        if point.gnorm == 0:
-            raise Halt(Status.STALLED)
-        if self.differences.forward:
-            return
-        if trial:
-            self._halt_if_quiet(trial, level)
-            self._halt_if_stalled(level)
-            if astray(trial) and trial.f < math.inf:
-                self._suspect(trial)
-        elif self.nit and not self.exact and self._model_sees(level):  # better differences may confirm the old
-            self._halt_if_settled()
+    # The trigger.
 
-    def _halt_at_zero(self) -> None:
-        """A perfect fit, where every test relative to f fails however close x comes."""
-        trial, point, first = self.trial, self.point, self.gauge.first
-        endless = self.nit >= MAX_IDLE and point.gnorm <= EPS * first.gnorm  # x may be bound for infinity
-        if endless and 0 < point.f <= EPS**2 * min(1.0, first.f):
-            raise Halt(Status.CONVERGED, "f has fallen to zero: it is below 5e-32, and 5e-32 of its first value.")
-        step = trial.step if trial else self.model.newton() if self.model else None
-        if step is None or norm(step) > SHORT:
-            return
-        stuck = not (self.exact or self.differences.forward) and (trial is None or astray(trial))
-        if self.gauge.at_zero(point, stuck):
-            if self.differences.forward:
-                self._go_central()
-            bracketed = not self.exact and self.differences.brackets(point.x, point.f)
-            if bracketed or self._settled(NEAR, math.inf).all():
-                raise Halt(Status.CONVERGED, VANISHED)
-            self.zero = point.f / 100
+    def converged(self) -> Outcome:
+        trial, differences = self.trial, self.objective.differences
+        if differences.noise and not self._knows_noise():
+            differences.noise = 0.0
+        if self.point.gnorm == 0 or (trial and self.worth_checking(trial)):
+            return Halt(Status.STALLED)
+        if trial and self.suspicious(trial):
+            noisy = self._measure_noise() and self.objective.noise(self.point.f) > 0.1 * trial.predicted
+            if noisy or (self.objective.jac is None and self.point.f < self.record[0]):
+                return Halt(Status.STALLED)
+        return None
 
-    def _halt_if_quiet(self, trial: Trial, level: float) -> None:
-        point, growing, self.predicted = self.point, trial.predicted > 1.5 * self.predicted, trial.predicted
-        falling = trial.predicted > level or trial.origin.f - point.f > level
-        look = self.exact and (point.gnorm <= 10 * level or not falling)  # a step may land on the minimiser from afar
-        if look and point.gnorm < self.doubted / 100 and self.gauge.flat(point, abs(point.g)).all():
-            if self.gauge.settled(point, level, NEAR, plateau=False).all():
-                raise Halt(Status.CONVERGED, SMALL_GRADIENT)
-            self.doubted = point.gnorm
-        if falling or (self.exact and point.gnorm <= self.mark / 2):  # a true gradient leads on where f sees no more
-            self.quiet, self.mark = 0, point.gnorm
-        elif not growing:  # else the model is still finding out how far it can go
-            self.quiet += 1
-        if self.quiet >= self.patience * (1 if not self.exact else 3 if trial.predicted <= trial.noise else 10):
-            self.quiet, self.patience = 0, 2 * self.patience
-            if self._model_sees(10 * level):
-                self._halt_if_settled()
+    def worth_checking(self, trial: Trial) -> bool:
+        """Whether the model saw nothing to gain. Poor differences can crawl without failing, so they get a look too."""
+        x, f, _, gnorm = trial.origin
+        if self.rejections == MANY_REJECTIONS and x.size <= FEW:
+            return True
+        if self.objective.jac is None and trial.moved and x.size <= FEW:
+            crawling = self.objective.differences.forward and self._within(trial.step, tol.NEAR, x)
+            if crawling or self.nit % (5 * x.size + 25) == 0:
+                return True
+        bound = max(tol.NEGLIGIBLE * abs(f), trial.noise)  # on `enough`, which spares most steps a pass over x
+        if abs(f) <= tol.NEGLIGIBLE * abs(self.first.f):
+            bound += 2 * max(tol.AT_ZERO * gnorm * (norm(x) + math.sqrt(x.size)), tol.VANISHED)
+        return trial.predicted <= bound and trial.predicted <= self.scale(trial.origin).enough
 
-    def _halt_if_stalled(self, level: float) -> None:
-        point, (f, gnorm, nit) = self.point, self.gain
-        if point.f < f - 10 * level or point.gnorm < gnorm / 2:
-            self.gain = min(f, point.f), point.gnorm, self.nit
-        elif self.nit - nit >= MAX_IDLE:
-            self.gain = f, gnorm, self.nit
-            raise Halt(Status.STALLED)
+    def suspicious(self, trial: Trial) -> bool:
+        """Whether a step has failed that was too slight to fail by curvature."""
+        x, f, _, _ = trial.origin
+        return astray(trial) and (trial.predicted <= tol.SLIGHT * abs(f) or self._within(trial.step, tol.SHORT, x))
 
-    def _halt_if_settled(self) -> None:
-        """For when the model sees no more to gain. If f disagrees, the differences or the model are to blame."""
-        settled = self._settled(NEAR if self.exact else ROUGHLY)
-        if settled.all():
-            raise Halt(Status.CONVERGED, AT_PRECISION)
-        self._mend_differences()
-        self._teach(~settled)
+    def _within(self, step: Array, share: float, x: Array) -> bool:
+        return bool((abs(step) <= share * np.maximum(abs(x), self.least_size)).all())
 
-    def _teach(self, missed: Array) -> None:
-        """Show the model the curvature along variables that it takes to be as stiff as those that it has moved."""
-        point, sizes = self.point, self.gauge.sizes(self.point)
-        slopes, fresh = missed * point.g * sizes, point.f < self.taught - self.gauge.level(point.f)
-        if fresh and slopes.any() and self.options.restarts and isinstance(self.model, SecantModel):
-            self.taught = point.f
-            if probe := self.objective.point(point.x - ROUGHLY * sizes * slopes / abs(slopes).max()):
-                self._updated_model()
-                self.model.absorb(probe.x - point.x, probe.g - point.g)
-                self._resume(point)
+    def _knows_noise(self) -> bool:
+        """Whether it was measured near here. This is asked at every step, so of a long x it reads a sample."""
+        (x, f, _, _), (there, f_there), among = self.point, self.measured, self.objective.sample
+        if abs(f - f_there) > max(0.5 * abs(f), self.objective.noise(f)):
+            return False
+        moves = abs(x[among] - there) / np.maximum(abs(x[among]), self.least_size[among])
+        return bool((moves.max() if x.size <= FEW else moves.mean()) <= 0.1)  # among many, a few hardly change it
 
-    def _suspect(self, trial: Trial) -> None:
-        """A step that is too slight to fail by curvature has failed: by noise in f, or by poor differences."""
-        point, gauge = self.point, self.gauge
-        if gauge.knows_noise(point.f) and (self.exact or self.differences.steps):
-            return
-        short = trial.length <= SHORT * (norm(point.x) + point.x.size)  # a cheap bound first
-        short = short and bool((abs(trial.step) <= SHORT * gauge.sizes(point)).all())
-        if short or trial.predicted <= (SUSPICIOUS if self.exact else SUSPICIOUS**0.5) * abs(point.f):
-            before = self.objective.noise(point.f)
-            gauge.measure_noise(point)
-            if (short and trial.predicted > gauge.level(point.f)) or self.differences.noise > NEGLIGIBLE * abs(point.f):
-                self._mend_differences()
-            if self.objective.noise(point.f) > max(before, 0.1 * trial.predicted) and self.options.restarts:
-                self._resume(point)  # the radius has shrunk for nothing
+    def _measure_noise(self) -> bool:
+        """Whether it had to be measured."""
+        if unknown := not (self._knows_noise() and self.objective.differences.noise):
+            x, f, _, _ = self.point  # these points move x in single precision, and take no offset in x for its scale
+            moves = tol.GRADIENT_PROBE * np.minimum(abs(x), abs(x - self.first.x))
+            if abs(self.objective.value(x + moves) - f) > tol.ROUGHLY * abs(f):  # they would find another f's noise
+                moves *= 0
+            moves += 50 * EPS * np.maximum(abs(x), self.least_size)
+            moves *= np.cos(np.arange(x.size))
+            self.objective.differences.measure_noise(x, f, moves)
+            self.measured = x[self.objective.sample].copy(), f
+        return unknown
 
-    def _mend_differences(self, always: bool = False) -> None:
-        if not (self.exact or self.differences.steps) and (always or self.gauge.poor_differences(self.point)):
-            x, f, g, _ = self.point
-            g, _ = self.differences.choose_steps(x, f, 0.0, None if always else self.differences.appraise(x, f, g)[0])
-            self._resume(self.objective.revised(self.point, g))
+    # The certificate.
 
-    def _model_sees(self, most: float) -> bool:
-        """Whether the model sees at most this to gain, however large the radius."""
-        newton = self.model.newton() if self.model else None
-        return not (self.model and newton is not None and -(self.model.point.g @ newton) > most)
-
-    def _settled(self, distance: float, level: float | None = None) -> Array:
-        if not self.exact:
-            self.gauge.measure_noise(self.point)
-        return self.gauge.settled(self.point, level or self.gauge.level(self.point.f), distance)
-
-    def review(self, halt: Halt) -> Halt:
-        if halt.status in DEAD_ENDS:
-            try:
-                halt = self._review_dead_end(halt.status)
-            except Halt as found:
-                halt = found
-        if halt.status is Status.CONVERGED:
+    def review(self, halt: Halt) -> Halt | Restart:
+        if halt.status is Status.CONVERGED:  # by ftol, xtol or xrtol
             self.best = self.point
-        return halt
+            return self.leave_saddle() or halt
+        if halt.status not in DEAD_ENDS:
+            return halt
+        if self.objective.differences.forward and self.point.x.size > FEW:
+            return self.go_central()
+        self.objective.differences.forward = False
+        if not (certificate := self._certify()):
+            self.futile += 1
+            return self.resume(self.point) if self.futile < PATIENCE else self.explain(self.scale(self.best).size)
+        self.point = point = certificate.scale.point
+        slight = max(tol.ROUGHLY * (self.first.f - self.best.f), tol.SLIGHT * abs(point.f))
+        if point.f - self.best.f <= min(certificate.scale.enough, slight):  # no noise may undo the descent
+            self.best = point
+        for remedy in (
+            self._inform_model,
+            self._return_to_best,
+            self._leave_saddle,
+            self._leave_plateau,
+            self._start_again,
+        ):
+            if outcome := remedy(certificate):
+                return outcome
+        return self._verdict(certificate)
 
-    def look_around(self) -> None:
-        super().look_around()
-        if self.options.restarts > self.attempts and self.nit and not 0 <= self.best.f <= self.zero:
-            self._leave_plateau()
+    def _certify(self) -> Certificate | None:
+        model, last = self.updated_model(), self.certificate
+        if last and last.serves(self.point):
+            again = last.at(self.scale(self.point))
+            if again.final or 0 < again.gain < self.record[1] / 4:
+                return again
+        if self.objective.jac is None or self.futile:
+            self._measure_noise()
+        self.certificate = found = certify(self.objective, self.scale(self.point), _secant(model) or model)
+        if not found:
+            return None
+        if not found.smooth and self._measure_noise():
+            return self._certify()
+        if self.objective.jac is None and (tiny := found.tiny).any():
+            self.least_size = np.where(tiny, abs(self.point.x), self.least_size)  # the probes were too long for them
+            self.objective.differences.noise = 0.0
+            return self._certify()
+        return found.at(found.scale)
 
-    def _leave_plateau(self) -> None:
+    # The remedies.
+
+    def _inform_model(self, certificate: Certificate) -> Outcome:
+        """Give the model, and so `hess_inv`, the measured curvature. Resume for as long as that gains anything."""
+        scale, axes, changes, (f, gain) = certificate.scale, certificate.axes, certificate.changes, self.record
+        far = causes.grown(self.first, self.point).any()  # a valley that runs to infinity gives a little for ever
+        fell = scale.point.f < f - max(scale.precision, far * tol.SLIGHT * scale.fall)
+        self.futile = 0 if fell or certificate.gain < gain / 2 else self.futile + 1
+        self.record = (scale.point.f, certificate.gain) if fell else (f, min(gain, certificate.gain))
+        done = certificate.final or self.futile >= PATIENCE or certificate.gain == 0
+        if self.part and isinstance(self.model, SecantModel) and len(axes) == scale.size.size:
+            sized = scale.point._replace(x=np.copysign(scale.size, scale.point.x))  # an entry near zero is no size
+            self.model = self.part.start(sized, self.objective)  # its old pairs could only spoil the new
+            self.model.revise(scale.point)
+            changes = certificate.stiffness[:, None] * np.linalg.inv(axes).T
+        elif done:
+            return None
+        for j in np.argsort(certificate.stiffness / scale.reach(axes) ** 2):
+            if (secant := _secant(self.model)) and axes[j] @ changes[j] > 0:
+                secant.absorb(axes[j].copy(), changes[j].copy())
+        self.idle = self.rejections = 0
+        return None if done else self.resume(scale.point)
+
+    def _start_again(self, certificate: Certificate) -> Outcome:
+        """Once, from nearer the start, if f leaves x undetermined. The best point is kept."""
+        scale, x, x0, best = certificate.scale, self.point.x, self.first.x, self.best
+        if self.second_start or scale.at_zero or self.attempts >= self.options.restarts:  # one is for the way back
+            return None
+        if (away := self._runaways(certificate)).any():  # from infinity halfway, in decades; else all the way
+            halfway = np.copysign(np.sqrt(abs(x) * np.maximum(1.0, abs(x0))), x0)
+            x = np.where(
+                causes.grown(self.first, best), halfway, np.where(away | (abs(x0) > tol.GROWN * abs(x)), x0, x)
+            )
+        elif x.size <= FEW and (level := certificate.axes[certificate.level]).size:  # a level valley may fall elsewhere
+            x = x + np.linalg.lstsq((level / scale.size).T, (x0 - x) / scale.size, rcond=None)[0] @ level
+        if not (away.any() or scale.reach(x - self.point.x) > 0.1):
+            return None
+        self.second_start = True
+        outcome = self.begin(point) if (point := self.objective.point(x)) else None
+        self.best = best
+        return outcome
+
+    def _return_to_best(self, certificate: Certificate) -> Outcome:
+        """A nonmonotone method may have left a lower point behind."""
+        return None if self.best is self.point else self.afresh(self.best)
+
+    def _leave_saddle(self, certificate: Certificate) -> Outcome:
+        """Or an inflection, such as that of x³, which one value further down the softest axis shows."""
+        (x, f, g, _), scale, axis = self.point, certificate.scale, certificate.softest
+        beyond = x - math.copysign(10 * tol.ROUGHLY / scale.reach(axis), g @ axis) * axis
+        if self.objective.value(beyond) < f - 10 * scale.enough and (lower := self.objective.point(beyond)):
+            return self.afresh(lower)
+        return self.leave_saddle(axis / norm(axis) if certificate.curvatures.min() < -certificate.error else None)
+
+    def _flat(self, certificate: Certificate) -> Array:
+        """Which variables have moved from their starts, and now hardly bend f."""
+        scale, start = certificate.scale, self.first.x
+        moved = abs(scale.point.x - start) > tol.ROUGHLY * np.maximum(self.least_size, abs(start))
+        return moved & (certificate.diagonal * scale.size**2 <= tol.LEVEL * scale.fall)
+
+    def _leave_plateau(self, certificate: Certificate) -> Outcome:
         """Take the variables that f has come to ignore back towards their starts, and start afresh if f falls."""
-        point, gauge = self.best, self.gauge
-        back = gauge.first.x - point.x
-        back *= gauge.on_plateau(point) & (abs(back) > ROUGHLY * gauge.sizes(gauge.first))
-        lowest, least, level = point.x, point.f, gauge.level(point.f)
-        for halvings in range(1, MAX_HALVINGS + 1) if back.any() else ():
-            x = point.x + (1 - 0.5**halvings) * back
-            if (f := self.objective.value(x)) > least + level:
+        (x, f, _, _), precision = self.point, certificate.scale.precision
+        back, lowest, least = (self.first.x - x) * self._flat(certificate), x, f
+        for halvings in range(1, MAX_HALVINGS + 1) if back.any() and not certificate.scale.at_zero else ():
+            if (value := self.objective.value(there := x + (1 - 0.5**halvings) * back)) > least + precision:
                 break
-            lowest, least = x, min(f, least)
-        if least < point.f - 10 * level and (lower := self.objective.point(lowest)):
-            self.attempts += 1
-            self.begin(lower)
-            raise Restart
+            lowest, least = there, min(value, least)
+        lower = self.objective.point(lowest) if least < f - 10 * precision else None
+        return self.afresh(lower) if lower else None
 
-    def _review_dead_end(self, status: Status) -> Halt:
-        gauge = self.gauge
-        if self.differences.forward:
-            self._go_central()
-        gauge.measure_noise(self.point)
-        if self._model_sees(10 * gauge.level(self.point.f)):
-            self._halt_if_settled()
-        self._mend_differences(always=True)
-        best = self.best
-        if not self.exact:  # the steps were chosen elsewhere, perhaps far away
-            gauge.measure_noise(best)
-            g, error = self.differences.choose_steps(best.x, best.f, 0.0)
-            best = self.objective.revised(best, g)
-            if best.gnorm == 0 and error <= self.options.gtol and best.f == gauge.first.f:
-                return Halt(Status.CONVERGED, "f is constant around x.")
-            status = Status.UNRESOLVED_GRADIENT if best.gnorm <= 2 * error else status
-        gauge.measured = math.nan  # `_retry` measures the noise in its own way
-        halt = self._retry(best, status) if best.gnorm > 0 else Halt(status)
-        self.point = self.best = best
-        gauge.measure_noise(best)
-        if halt.status is not Status.WRONG_GRADIENT:
-            return Halt(Status.CONVERGED, AT_PRECISION) if self._settled(ROUGHLY).all() else halt
-        # A `jac` that is itself a difference quotient vanishes a little way off a zero of f, and cannot lead nearer.
-        vanished = 0 <= best.f <= 1e-9 * gauge.first.f and self._settled(NEAR / 100, math.inf).all()
-        return Halt(Status.CONVERGED, VANISHED) if vanished else halt
+    # The verdict.
+
+    def _runaways(self, certificate: Certificate) -> Array:
+        """Which variables f once depended on, and has now let go."""
+        (x, f, _, _), scale, value = self.point, certificate.scale, self.objective.value
+        travel, away = x - self.first.x, np.zeros(x.size, bool)
+        for i in np.flatnonzero(self._flat(certificate))[:FEW]:  # on a plateau, as far again changes nothing
+            away[i] = value(np.where(np.arange(x.size) == i, x + travel, x)) <= f + scale.precision
+        grown = causes.grown(self.first, self.point)
+        for axis in certificate.axes[certificate.level]:  # unlike a line of minimisers, a valley rises on the way back
+            along = grown & (abs(axis) > 0.1 * scale.reach(axis) * scale.size)
+            if along[i := np.argmax(along * abs(axis) / scale.size)]:
+                rise = value(x - travel[i] / axis[i] * axis) - f
+                away |= along & (rise > max(tol.SLIGHT * abs(f), 10 * scale.noise))
+        unsettled = certificate.distances > (tol.ROUGHLY if scale.vanished else tol.NEAR)
+        return away | unsettled & (abs(x) > abs(self.first.x) if scale.vanished else grown & (self.first.x != 0))
+
+    def _blind(self, certificate: Certificate) -> bool:
+        """Whether f is too coarse for the certificate to mean anything: what looks level may only be hidden."""
+        scale, (x, f, _, _) = certificate.scale, self.point
+        unseen = (abs(certificate.curvatures) <= 10 * certificate.error) & (self.objective.jac is None)
+        if unseen.all() and scale.noise > self.options.gtol:
+            return True
+        if scale.noise > tol.ROUGHLY * abs(f):  # as at a zero of f, unless the noise rivals all that f has fallen
+            return scale.noise > (self.first.f - f) / 100 and scale.reach(x - self.first.x) > 0.1
+        return bool(unseen.any()) and scale.noise > tol.PROBE * tol.NEGLIGIBLE * abs(f) and not scale.at_zero
+
+    def _verdict(self, certificate: Certificate) -> Halt | Restart:
+        objective, scale, distance = self.objective, certificate.scale, certificate.distances.max()
+        ran = causes.ran_away(self.first, self.point, self._runaways(certificate))
+        if ran and not scale.at_zero and certificate.gain <= tol.SLIGHT * scale.fall:
+            return Halt(Status.DIVERGED, ran)
+        if narrow := causes.narrow(self.first, certificate):
+            return self.explain(scale.size, narrow)
+        if certificate.holds(tol.ROUGHLY) and not self._blind(certificate):
+            self.best = self.point
+            return Halt(Status.CONVERGED, causes.success(certificate, ran if scale.vanished else self.remark))
+        unresolved = objective.jac is None and certificate.smooth and certificate.gain <= scale.enough
+        if unresolved and not causes.unbounded(self.first, self.point):
+            return Halt(Status.UNRESOLVED_GRADIENT, causes.COARSE.format(scale.noise))
+        self._measure_noise()
+        halt = self.explain(scale.size, causes.shortfall(certificate))
+        if halt.status is not Status.WRONG_GRADIENT or distance > tol.ROUGHLY or scale.size.size > FEW:
+            return halt
+        objective.forgo_jac()  # it may be nearly right, as a difference quotient is, so f itself can finish
+        self.remark = "jac vanished where f still sloped, so differences finished the solve: check jac."
+        self.begin(self.best)
+        return self.review(Halt(Status.STALLED))

@@ -2,12 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from ntrlib import METHODS, parts
-from ntrlib.checks import Claim, Inequality, check, hunt
+from ntrlib import METHODS, papers, parts
+from ntrlib.checks import ABOVE_F, Claim, Inequality, check, hunt
 from ntrlib.methods.ye2018 import ye2018
-from ntrlib.reproductions import PAPERS
 
-YE = PAPERS["ye2018"]
+YE = papers.load("ye2018")
 NEVER_UPHILL = Claim("Monotone", "f never rises", lambda run: Inequality(run.trace.f_next, run.trace.f))
 
 
@@ -55,3 +54,9 @@ def test_a_bad_request_names_its_cause(arguments, error, cause):
 def test_an_error_in_the_claim_passes_unchanged():
     with pytest.raises(ValueError, match="invalid literal"):
         hunt(Claim("", "", lambda run: int("mine")), "ye2018", runs=20)
+
+
+def test_two_numbers_in_a_list_are_the_ends_of_a_range():
+    tried = set()
+    hunt(ABOVE_F, lambda eta: tried.add(eta) or ye2018(eta), {"eta": [0.1, 0.9]}, ["beale"], runs=20, steps=1)
+    assert len(tried) > 2 and 0.1 <= min(tried) < max(tried) <= 0.9

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import io
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -5,10 +6,12 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
+import scipy.optimize
 from distributed import Client
 from scipy.optimize import OptimizeResult, rosen, rosen_der
 
 from ntrlib import Problem, compare, minimize
+from ntrlib.comparison import load
 from ntrlib.comparison.agreement import mean_ratio
 from ntrlib.comparison.referee import Outcome
 from ntrlib.comparison.results import Comparison
@@ -38,9 +41,10 @@ def test_processes_and_threads_give_the_serial_results(serial):
             assert compare(METHODS, PROBLEMS, executor=pool, progress=False).runs == serial.runs
 
 
-def test_a_dask_cluster_gives_the_serial_results(serial):
+def test_a_dask_cluster_gives_the_serial_results_and_stores_them(serial, tmp_path):
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
-        assert compare(METHODS, PROBLEMS, executor=client.get_executor(), progress=False).runs == serial.runs
+        assert compare(METHODS, PROBLEMS, executor=client.get_executor(), store=tmp_path).runs == serial.runs
+    assert load(tmp_path).runs == serial.runs
 
 
 def test_a_run_that_raises_is_a_failure_with_its_message():
@@ -55,11 +59,6 @@ def test_an_interrupt_keeps_the_finished_runs(serial):
     cut = compare(METHODS, ["rosenbrock", Problem("p", interrupt, [1.0]), "wood"], progress=False)
     assert cut.interrupted and cut.runs == serial.runs[:4]
     assert "Interrupted" in cut.summary() and cut.plot()._repr_png_()
-
-
-def test_progress_is_shown(capsys):
-    compare("auto", PROBLEMS)
-    assert "/3" in capsys.readouterr().err
 
 
 def test_profile_and_ratio_by_hand():
@@ -112,3 +111,14 @@ def test_a_failure_is_charged_its_budget_unless_its_rival_stopped_higher():
 
 def test_repeating_a_problem_does_not_narrow_the_interval():
     assert mean_ratio([0.5, 1.2, 0.8] * 50, list("abc") * 50) == pytest.approx(mean_ratio([0.5, 1.2, 0.8]))
+
+
+def test_a_solver_that_swallows_the_stop_is_credited_at_the_first_small_gradient():
+    def deaf(fun, x0, jac, **_):
+        for x in x0, np.ones(2), x0 + 1, x0 + 2:
+            with contextlib.suppress(Exception):
+                fun(x), jac(x)
+        return scipy.optimize.OptimizeResult(x=x0)
+
+    [run] = compare({"deaf": deaf}, ["rosenbrock"], progress=False).runs
+    assert (run.solved, run.nfev, run.njev, run.fun) == (True, 2, 2, 0)

@@ -4,17 +4,24 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from ntrlib.reproductions import PAPERS
+from ntrlib import Method, parts
+from ntrlib.checks import run
+from ntrlib.display.widgets import one_step, sequence
+from ntrlib.papers import KEYS
 from tools import browser
+from tools import site as site_tools
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=60_000)
-IMPORT = "from ntrlib.display import widgets"
+IMPORT = "from ntrlib import Problem, papers, parts, show"
+PHONE = {"width": 360, "height": 740}
+CUT_OFF = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent)"
 ANY_TRIAL_BROKEN = """scrub => [...Array(+scrub.max + 1).keys()].some(k => {
     scrub.value = k;
     scrub.oninput();
@@ -54,7 +61,7 @@ def page(chromium):
     )
     yield page
     page.close()
-    assert faults == []
+    assert [fault for fault in faults if "debug_request" not in fault] == []  # a restart cuts off Jupyter's debugger
 
 
 def photograph(page, name, **options):
@@ -93,12 +100,16 @@ def step_through(explorer):
 @pytest.mark.parametrize("path", browser.NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_opens_on_a_live_widget(lab, page, path):
     cells = browser.cells_of(path)
-    code = [cell for cell in cells if isinstance(cell, str)]
-    chosen = [*code[:2], *(cell for cell in code if "widgets.live_table(" in cell)]
-    with lab.notebook(page, path.stem, [cell for cell in cells if cell in chosen or cell not in code]):
+    first = next(i for i, cell in enumerate(cells) if browser.widget_in(cell))
+    later = [
+        cell for cell in cells[first + 1 :] if not isinstance(cell, str) or browser.widget_in(cell) == "live_table"
+    ]
+    with lab.notebook(page, path.stem, cells[: first + 1] + later):
         browser.run_all(page)
         panel = page.locator(".widget-vbox").first
-        if "compose" in code[1]:
+        if browser.widget_in(cells[first]) in ("region", "references"):
+            expect(panel.get_by_role("status")).to_contain_text(re.compile("fall|through|refuse"))
+        elif browser.widget_in(cells[first]) == "compose":
             expect(panel.get_by_role("status")).to_contain_text("Yours solved")
             before = panel.locator("table").text_content()
             panel.get_by_label("radius").select_option(label="Cui")
@@ -113,7 +124,10 @@ def test_a_notebook_opens_on_a_live_widget(lab, page, path):
         assert fits(page, panel)
         panel.evaluate("e => e.scrollIntoView()")
         photograph(page, path.stem)
-        for table in page.locator(".widget-vbox").all()[1:] if len(chosen) > 2 else ():
+        page.wait_for_function(
+            "![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.innerText.includes('*'))"
+        )
+        for table in page.locator(".widget-vbox").all()[1:]:
             expect(table.get_by_role("status")).to_contain_text(re.compile(r"differ\.$"))
             assert fits(page, table)
         expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr'], mjx-merror")).to_have_count(0)
@@ -121,10 +135,8 @@ def test_a_notebook_opens_on_a_live_widget(lab, page, path):
 
 
 def test_the_explorer_scrubs_alone_and_asks_the_kernel_for_the_rest(lab, page):
-    own = "widgets.explore('ye2018', Problem('<i>a<b', lambda x: 1 / 0, [1, 2]))"
-    with lab.notebook(
-        page, "explorer", [f"{IMPORT}\nfrom ntrlib import Problem\n(e := widgets.explore('ye2018'))", own]
-    ):
+    own = "show.explore('ye2018', Problem('<i>a<b', lambda x: 1 / 0, [1, 2]))"
+    with lab.notebook(page, "explorer", [f"{IMPORT}\n(e := show.explore('ye2018'))", own]):
         browser.run_all(page)
         panel, mistake = page.locator(".widget-vbox").first, page.locator(".widget-vbox").nth(1)
         expect(mistake.get_by_role("alert")).to_have_text("Error, ZeroDivisionError: division by zero")
@@ -162,7 +174,7 @@ def test_the_explorer_scrubs_alone_and_asks_the_kernel_for_the_rest(lab, page):
 
 
 def test_a_live_table_fills_in_and_the_last_change_wins(lab, page):
-    with lab.notebook(page, "table", [f"{IMPORT}\nwidgets.live_table('ye2018')"]):
+    with lab.notebook(page, "table", [f"{IMPORT}\nshow.live_table('ye2018')"]):
         browser.run_all(page)
         table = page.locator(".widget-vbox")
         status, finished = table.get_by_role("status"), re.compile(r"differ\.$")
@@ -178,9 +190,107 @@ def test_a_live_table_fills_in_and_the_last_change_wins(lab, page):
         expect(status).to_contain_text(finished)
 
 
+NOTICE = "e => getComputedStyle(e, '::before').content"
+
+
+def test_a_refused_state_springs_back_and_a_restart_is_announced(lab, page):
+    calls = "explore('ye2018')", "live_table('ye2018')", "references()", "region()"
+    code = [f"{IMPORT}\nshow.{call}" for call in calls] + ["from ntrlib.display import widgets\nwidgets.compose()"]
+    refuse = """import traitlets
+def refuse(control, proposal):
+    raise traitlets.TraitError("no")
+Out[1].controls["problem"]._register_validator(traitlets.validate("index")(refuse), ["index"])
+print("ready")"""
+    with lab.notebook(page, "restart", [*code, refuse]):
+        browser.run_all(page)
+        expect(page.locator(".jp-OutputArea-output").last).to_have_text("ready")
+        panels = page.locator(".widget-vbox")
+        panels.first.get_by_label("problem").select_option(label="wood")
+        expect(panels.first.get_by_label("problem").locator("option:checked")).to_have_text("rosenbrock")
+        assert not any("restarted" in panel.evaluate(NOTICE) for panel in panels.all())
+
+        page.evaluate(f"{browser.SESSION}.restartKernel()")
+        expect(panels.last).to_have_class(re.compile("disconnected"))
+        assert ["restarted" in panel.evaluate(NOTICE) for panel in panels.all()] == [True, True, True, False, True]
+        before = panels.nth(3).get_by_role("status").text_content()  # the region needs no kernel
+        panels.nth(3).locator(".ntr-drag").press("ArrowUp")
+        expect(panels.nth(3).get_by_role("status")).not_to_have_text(before)
+        panels.first.evaluate("e => e.scrollIntoView()")
+        photograph(page, "restart")
+
+
+def test_a_dragged_value_moves_the_references_and_a_users_text_stays_text(lab, page):
+    folder = lab.folder / "theirs"
+    folder.mkdir()
+    (folder / "method.py").write_text(
+        "import dataclasses, ntrlib\n"
+        "def build(eta=1 / 3):\n"
+        "    return dataclasses.replace(ntrlib.METHODS['ye2018'], reference=ntrlib.parts.GuMo(eta))"
+    )
+    (folder / "paper.toml").write_text(
+        "format = 1\nmethod = '<u>m'\n[parameters]\neta = { label = '<u>$a$', range = '[0, 1)' }\n"
+        "[explorer]\nreference = '<u>r'\nlemma = '<u>l'\nchain = { '<u>f' = 'f', 'R' = 'reference' }"
+    )
+    cells = [f"{IMPORT}\nshow.references([4, 2, 3, 1], {{'<u>g': parts.GuMo(0.2)}})", "show.explore('theirs')"]
+    with lab.notebook(page, "theirs", cells):
+        browser.run_all(page)
+        lesson, explorer = page.locator(".widget-vbox").first, page.locator(".widget-vbox").nth(1)
+        expect(lesson.get_by_role("status")).to_contain_text("<u>g GuMo(eta=0.2) would refuse f2 ")
+        for text in "<u>m", "<u>$a$", "<u>r", "<u>l", "<u>f":
+            expect(explorer).to_contain_text(text)
+        expect(page.locator(".widget-vbox u, .widget-vbox mjx-container")).to_have_count(0)
+        lesson.scroll_into_view_if_needed()
+        first, second = (lesson.locator(".ntr-values .ntr-accepted").nth(k).bounding_box() for k in (0, 1))
+        page.mouse.move(second["x"] + 4, second["y"] + 4)
+        page.mouse.down()
+        page.mouse.move(second["x"] + 4, first["y"] + 20, steps=4)  # f_1 just under f_0, which lifts the next reference
+        page.mouse.up()
+        expect(lesson.get_by_role("status")).to_contain_text("lets every value through")
+        photograph(page, "lessons")
+
+
+def test_the_region_agrees_with_the_library_without_a_kernel(page):
+    page.set_content(site_tools.mounted("region", "region.js", one_step.stored()))
+    x, outcomes = list(one_step.START), set()
+    for key, move in (
+        ("ArrowRight", (0.4, 0)),
+        ("ArrowUp", (0, 0.4)),
+        ("ArrowLeft", (-0.4, 0)),
+        ("ArrowDown", (0, -0.4)),
+    ):
+        for _ in range(8):
+            page.locator(".ntr-drag").press(key)
+        x = [x[0] + move[0], x[1] + move[1]]
+        for radius in 0.1, 0.6, 1.5:
+            page.get_by_label("radius").fill(str(radius))
+            method = Method(parts.Monotone(), parts.ExactHessian(), parts.MoreSorensen(1e-6), parts.Classical(radius))
+            trial = run(method, replace(one_step.VALLEY, x0=x), maxiter=1).trace[0]
+            words = page.get_by_role("status").inner_text().replace("−", "-")
+            figures = map(float, re.search(r"= (\S+) / (\S+) = (\S+)", words).groups())
+            assert list(figures) == pytest.approx([trial.f - trial.f_trial, trial.predicted, trial.ratio], rel=0.01)
+            assert trial.outcome in words.lower() and "NaN" not in page.locator(".ntr").inner_html()
+            outcomes.add(trial.outcome)
+    assert outcomes == {"accepted", "rejected"}
+
+
+def test_the_references_offer_stored_sequences_without_a_kernel(page):
+    page.set_content(site_tools.mounted("references", "references.js", sequence.stored()))
+    page.locator(".ntr-rules").click(position={"x": 40, "y": 8})
+    expect(page.get_by_role("status")).to_contain_text("Monotone() would refuse f2, f4, f6, f8, f10, f12, f14 ")
+    page.get_by_label("values", exact=False).first.select_option(label="a steady fall")
+    expect(page.get_by_role("status")).to_contain_text("lets every value through")
+
+
+def test_the_front_page_has_three_doors_on_its_first_screen(site, page):
+    page.goto((site / "index.html").as_uri())
+    doors = page.locator(".doors a")
+    expect(doors).to_have_text(["Learn the methods", "Check your own paper", "Solve your problem"])
+    expect(doors.last).to_be_in_viewport()
+
+
 def test_every_page_of_the_site_is_typeset_and_its_links_lead_somewhere(site, page):
     formulas = 0
-    for path in [site / "index.html", *sorted(site.glob("notebooks/*.html")), *sorted(site.glob("docs/*.html"))]:
+    for path in [site / "index.html", *sorted(site.glob("notebooks/**/*.html")), *sorted(site.glob("docs/*.html"))]:
         page.goto(path.as_uri())
         expect(page.locator("article .math:not(:has(mjx-container)), mjx-merror")).to_have_count(0)
         formulas += page.locator("mjx-container").count()
@@ -188,15 +298,20 @@ def test_every_page_of_the_site_is_typeset_and_its_links_lead_somewhere(site, pa
         local = {link.partition("#")[0] for link in links if "://" not in link}
         assert [link for link in local if not (path.parent / link).exists()] == [], path.name
         assert "run this notebook in Jupyter" not in page.locator("article").inner_text(), path.name
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path.name
-        photograph(page, f"site-{path.stem}", full_page=True)
+        assert path.parent.name == "docs" or "show.guard(" not in page.locator("article").text_content(), path.name
+        expect(page.locator("[data-widget]:empty")).to_have_count(0)
+        for name, window in ("phone", PHONE), ("site", browser.WINDOW):
+            page.set_viewport_size(window)
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (path.name, name)
+            photograph(page, f"{name}-{path.stem}", full_page=True)
+        assert page.locator("article div.math").evaluate_all(CUT_OFF) == [], path.name
     assert formulas > 100
 
 
-@pytest.mark.parametrize("key", PAPERS)
+@pytest.mark.parametrize("key", KEYS)
 def test_the_site_steps_through_stored_runs(site, page, key):
     page.goto(next(site.glob(f"notebooks/*{key}.html")).as_uri())
-    explorer = page.locator(f"#explorer-{key}")
+    explorer = page.locator("[data-widget=explorer]").first
     step_through(explorer)
     slider, paths = explorer.locator(".ntr-choice input"), set()
     for value in range(int(slider.get_attribute("max")) + 1):

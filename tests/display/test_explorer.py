@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ntrlib import Problem, problems
+from ntrlib import Problem, papers, problems
 from ntrlib.checks import run
 from ntrlib.display import widgets
 from ntrlib.display.widgets import land, scene
-from ntrlib.display.widgets.controls import MAIN, defaults, paper_controls, setting
-from ntrlib.reproductions import PAPERS
+from ntrlib.display.widgets.controls import paper_controls
+from ntrlib.display.widgets.subject import subject
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def columns(explorer, side=0):
     return explorer.stage.scene["sides"][side]["columns"]
 
 
-@pytest.mark.parametrize("key", PAPERS)
+@pytest.mark.parametrize("key", papers.KEYS)
 def test_it_opens_on_an_uphill_step_that_the_twin_refuses(key, coarse):
     explorer = widgets.explore(key)
     ours, twin = columns(explorer), columns(explorer, 1)
@@ -37,37 +37,26 @@ def test_it_opens_on_an_uphill_step_that_the_twin_refuses(key, coarse):
     assert ours["x"][: k + 1] == twin["x"][: k + 1] and ours["step"][k] == twin["step"][k]
     assert ours["f_next"][k] > ours["f"][k] and twin["outcome"][k] != "accepted"
     assert not any(twin["lenient"]) and not any(explorer.stage.scene["lemma"]["broken"])
-    assert_allclose(ours["f"], run(key, scene.opening(key), maxiter=300).trace.f)
+    assert_allclose(ours["f"], run(key, subject(key).opening, maxiter=300).trace.f)
     json.dumps([explorer.stage.scene, explorer.stage.land], allow_nan=False)
-    assert widgets.preview(key).axes[0].get_xlabel().startswith(f"Trial {k},")
+    assert widgets.preview(key).axes[0].get_xlabel().startswith(f"Trial {k} ")
 
 
-@pytest.mark.parametrize("key", PAPERS)
+@pytest.mark.parametrize("key", papers.KEYS)
 def test_each_main_control_changes_the_run_and_no_control_breaks_it(key, monkeypatch, coarse):
     monkeypatch.setattr(scene, "MAX_STEPS", 60)
     explorer = widgets.explore(key)
     path = columns(explorer)["x"]
-    for name in sorted(widgets.CONTROLS[key], key=lambda name: name not in MAIN[key]):
-        if name not in MAIN[key]:
+    for name in sorted(explorer.subject.parameters, key=lambda name: name not in explorer.subject.main):
+        if name not in explorer.subject.main:
             monkeypatch.setattr(scene, "MAX_STEPS", 5)
         control, changed = explorer.controls[name], False
         default = control.value
         for control.value in extremes(control):  # noqa: B020 (setting the value is the point)
             assert not explorer.stage.error.startswith("Error"), (name, control.value)
             changed |= not explorer.stage.error and columns(explorer)["x"] != path
-        assert changed or name not in MAIN[key], name
+        assert changed or name not in explorer.subject.main, name
         control.value = default
-
-
-@pytest.mark.parametrize("key", PAPERS)
-def test_a_slider_has_a_notch_at_the_papers_value(key):
-    """Otherwise the browser would move it, and the reader would not see the paper's method."""
-    for name, control in paper_controls(key).items():
-        assert setting(control) == defaults(key)[name]
-        if hasattr(control, "step"):
-            place = math.log10(control.value) if hasattr(control, "base") else control.value
-            notches = (place - control.min) / control.step
-            assert notches == pytest.approx(round(notches)), name
 
 
 def test_the_models_sent_to_the_browser_give_the_predicted_reductions():
@@ -79,7 +68,7 @@ def test_the_models_sent_to_the_browser_give_the_predicted_reductions():
 
 
 def test_the_lemma_is_marked_where_it_is_broken():
-    method, problem = PAPERS["ye2018"].build(), scene.opening("ye2018")
+    method, problem = papers.load("ye2018").build(), subject("ye2018").opening
     track = scene.follow(method, problem)
     track.run.trace[5] = track.run.trace[5]._replace(reference=1e9)
     assert np.flatnonzero(scene.scene("ye2018", track, track)["lemma"]["broken"]).tolist() == [4]

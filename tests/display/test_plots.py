@@ -1,7 +1,10 @@
 import base64
 import io
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib
+import numpy as np
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.core.pylabtools import select_figure_formats
@@ -52,3 +55,35 @@ def test_a_figure_is_a_png_even_if_the_inline_backend_asks_for_svg(tmp_path):
     (output,) = captured.outputs
     assert set(output.data) == {"text/plain", "image/png"} and output.data["text/plain"] == "<Figure: A line>"
     assert base64.b64decode(output.data["image/png"]).startswith(b"\x89PNG")
+
+
+def test_drawing_in_a_thread_leaves_the_users_settings_alone():
+    def draw():
+        with plots.own_style():
+            inside.set()
+            changed.wait()
+            return matplotlib.rcParams["font.size"]
+
+    inside, changed = threading.Event(), threading.Event()
+    with matplotlib.rc_context({"font.size": 30}), ThreadPoolExecutor(1) as pool:
+        future = pool.submit(draw)
+        inside.wait()
+        seen, matplotlib.rcParams["lines.linewidth"] = matplotlib.rcParams["font.size"], 7
+        changed.set()
+        assert (future.result(), seen) == (10, 30)
+        assert (matplotlib.rcParams["font.size"], matplotlib.rcParams["lines.linewidth"]) == (30, 7)
+
+
+def test_a_name_that_is_bad_mathematics_stays_text_in_every_figure():
+    name, some = "$a_$", np.array([1.0, 2.0])
+    solved = run("mo2006", Problem(name, lambda x: x @ x, [3.0, 4.0], lambda x: 2 * x))
+    for drawn in (
+        plots.curves(name, name, name, {name: (some, some)}),
+        plots.intervals(name, {name: (1, 0.5, 2)}, name),
+        plots.margins(name, {name: (some, some)}),
+        plots.agreement(name, {name: [(1, 2), (3, 4)]}, name),
+        plots.profiles(some, {name: some / 2}, name, name, 3.3),
+        plots.path(name, solved, name),
+    ):
+        drawn.set_layout_engine("none")
+        drawn.draw_without_rendering()

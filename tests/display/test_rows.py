@@ -1,23 +1,19 @@
 """The widgets whose rows fill in: the live tables and the lab's."""
 
-from importlib import import_module
-
 import pytest
 
-from ntrlib import Method, compare
+from ntrlib import Method, compare, papers
 from ntrlib.display import widgets
 from ntrlib.display.widgets import composer
-from ntrlib.display.widgets.controls import MAIN
 from ntrlib.display.widgets.rows import Rows
-from ntrlib.display.widgets.tables import WITH_TABLES
+from ntrlib.display.widgets.subject import subject
 
 
-@pytest.fixture(params=WITH_TABLES)
+@pytest.fixture(params=["ye2018", "mo2006", "cui2014"])
 def short(request, monkeypatch):
     """A paper's key, and its tables cut to the first row of the paper's own method."""
-    tables = import_module(f"ntrlib.reproductions.{request.param}.tables")
-    own = [row for row in tables.ROWS if row.get("method", request.param) == request.param]
-    monkeypatch.setattr(tables, "ROWS", own[:1])
+    tables = papers.load(request.param).tables
+    monkeypatch.setattr(tables, "rows", [row for row in tables.rows if row.cells["method"] == request.param][:1])
     return request.param, tables
 
 
@@ -25,11 +21,12 @@ def test_the_counts_follow_the_reading_and_the_sliders(short):
     key, tables = short
     table = widgets.live_table(key)
     assert table.cells == []  # nothing is computed until a browser asks
-    for name, build in reversed(tables.READINGS.items()):
+    for name, build in reversed(tables.readings.items()):
         table.controls["reading"].value = name
-        html, expected = table.rows.finish(), [cell for cell in tables.row_cells(tables.ROWS[0], build) if cell.ours]
-        assert not any(table.controls[name].disabled for name in MAIN[key] if name in table.controls)
+        html, expected = table.rows.finish(), [cell for cell in tables.row_cells(tables.rows[0], build) if cell.ours]
+        assert not any(table.controls[name].disabled for name in subject(key).main if name in table.controls)
         assert table.cells == expected and f"{sum(cell.verdict == 'exact' for cell in expected)} are exact" in html
+        assert ("fitted ones included" in html) == (key != "cui2014")
     table.controls["mu0" if key == "cui2014" else "delta0"].value = 0.01
     assert table.rows.finish() != html and table.cells != expected
 
@@ -38,8 +35,9 @@ def test_a_refused_value_gets_one_line():
     table = widgets.live_table("ye2018")
     table.controls["eta"].value = 1.2
     assert table.rows.finish() == '<p role="alert"><b>Refused:</b> eta must lie in [0, 1), not 1.2</p>'
-    with pytest.raises(ValueError, match="unknown paper with a table"):
-        widgets.live_table("amini2014")
+    with pytest.raises(ValueError, match="unknown paper 'ye2019'"):
+        widgets.live_table("ye2019")
+    assert "has no table" in widgets.live_table("amini2014")._repr_html_()
 
 
 def test_a_newer_series_cancels_the_older_and_a_stale_request_is_ignored():

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 from scipy.special import expit
 
-from ntrlib import Problem, compare, minimize, problems
+from ntrlib import Problem, Status, compare, minimize, problems
 from ntrlib.core.objective import Point
 from ntrlib.parts.sizes import truly_small
 
@@ -140,9 +140,10 @@ def test_a_rate_that_has_run_on_to_a_plateau_is_brought_back(curve, end, truth, 
     assert_allclose(result.x, truth, rtol=1e-4)
 
 
-def test_a_plateau_that_is_the_lowest_ground_is_kept():
+def test_a_plateau_that_is_the_lowest_ground_is_kept_and_named():
     result = minimize(lambda x: 1 + (x[0] - 3) ** 2 + np.exp(-x[1]), [0.0, 0.0])
-    assert result.success and result.fun == pytest.approx(1, abs=1e-8)
+    assert result.status is Status.DIVERGED and "x[1] from 0" in result.message
+    assert result.fun == pytest.approx(1, abs=1e-8)
 
 
 def unscaled_regression():

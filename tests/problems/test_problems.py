@@ -24,6 +24,7 @@ def test_the_hessian_is_the_difference_of_gradients(name):
     x, v = p.x0 * 1.05 + 0.01, np.random.default_rng(0).normal(size=p.n)
     difference = (p.jac(x + 1e-6 * v) - p.jac(x - 1e-6 * v)) / 2e-6
     assert_allclose(p.hess(x) @ v, difference, atol=1e-4 * np.abs(difference).max())
+    assert_allclose(p.hessp(x, v), difference, atol=1e-4 * np.abs(difference).max())
 
 
 @pytest.mark.filterwarnings("ignore")

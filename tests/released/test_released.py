@@ -11,11 +11,11 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from ntrlib.reproductions import reproduce
 from numpy.testing import assert_allclose
 
 import ntrlib
 from ntrlib.display import reports
-from ntrlib.reproductions import reproduce
 from tests.test_docs import run_examples
 from tools import freeze
 
@@ -23,7 +23,13 @@ pytestmark = pytest.mark.released
 HERE = Path(__file__).parent
 RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in HERE.glob("*.json")}
 # The cells whose assertion states a finding that has since been corrected: (release, notebook, cell).
-CORRECTED = {}
+CORRECTED = {("47f8739", "6-comparison-lab", 26): "a median reference can rise, and the hunt now finds it"}
+# Internals of the stop that 47f8739 did not promise: in no `__all__`, notebook, example or pickle.
+UNPROMISED = {
+    "ntrlib.solver.gauge": "NEGLIGIBLE FLAT FALLEN AT_ZERO LEVEL Gauge",
+    "ntrlib.solver.scale_free": "SUSPICIOUS NEAR ROUGHLY SMALL_GRADIENT AT_PRECISION VANISHED",
+    "ntrlib.solver.stopping": "SHORT SLIGHT",
+}
 
 
 def each(kind):
@@ -60,9 +66,12 @@ def test_the_examples_of_its_docs_print_what_they_did(commit, name, item, capsys
 @each("names")
 def test_each_public_name_imports_and_keeps_its_parameters(commit, name, item):
     for attribute, parameters in item.items():
+        if attribute in UNPROMISED.get(name, "").split():
+            continue
         found, parameters = getattr(import_module(name), attribute), parameters.split()
         if parameters:
-            assert list(inspect.signature(found).parameters)[: len(parameters)] == parameters, attribute
+            now = [p.name for p in inspect.signature(found).parameters.values() if p.kind is not p.VAR_POSITIONAL]
+            assert now[: len(parameters)] == parameters, attribute
 
 
 @each("claims")

@@ -136,6 +136,13 @@ def test_hess_inv_serves_as_a_matrix_and_as_an_operator_and_pickles(key, n):
     assert type(errors) is np.ndarray and errors.shape == (n,) and "hess_inv" in repr(result)
 
 
+def test_hess_inv_is_right_where_x_has_fallen_to_zero():
+    for d, x0 in np.random.default_rng(0).integers(1, 9, (150, 2, 4)):
+        assert_allclose(
+            solve(lambda x, d=d: d @ x**2 / 2, x0, lambda x, d=d: d * x).hess_inv, np.diag(1 / d), atol=1e-3
+        )
+
+
 def test_a_large_result_holds_no_matrix():
     result = solve(lambda x: np.cosh(x).sum(), np.linspace(1, 2, 5000), np.sinh)
     assert result.hess_inv.shape == (5000, 5000) and len(pickle.dumps(result)) < 8 * 5000**2 / 20

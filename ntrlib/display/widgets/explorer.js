@@ -1,7 +1,8 @@
 // Steps through the two runs that scene.py describes. Nothing here solves, and scrubbing never asks the kernel.
 
-const [WIDTH, HEIGHT] = [400, 220]; // of the plane in land.py
-const STRIP = 112; // the height of the chart under it
+import { contour, dot, HEIGHT, label, line, mark, number, numbers, pointed, WIDTH } from "./draw.js";
+
+const STRIP = 112; // the height of the chart under the plane
 const PACE = 350; // milliseconds for each trial while playing
 const MAX_ZOOM = 12; // the contours come from a grid, and are no finer than that
 
@@ -28,50 +29,6 @@ const FRAME = `<div class="ntr-transport">
   <div class="ntr-key">${Object.entries(KEY)
     .map(([name, mark]) => `<span><svg viewBox="0 0 18 14" aria-hidden="true">${mark}</svg> ${name}</span>`)
     .join("")}<i></i></div>`;
-
-function number(value, digits = 3) {
-  if (value === null) return "∞";
-  const plain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e5);
-  const text = plain ? String(Number(value.toPrecision(digits))) : value.toExponential(digits - 1);
-  return text.replace("e+", "e").replaceAll("-", "−");
-}
-
-// The numbers with just enough digits to tell unequal ones apart.
-function numbers(values) {
-  let digits = 3;
-  while (digits < 9 && new Set(values.map((v) => number(v, digits))).size < new Set(values).size) digits++;
-  return values.map((v) => number(v, digits));
-}
-
-const bounded = (v) => Math.max(-1e5, Math.min(1e5, v)).toFixed(1);
-const line = (kind, points) => `<polyline class="ntr-${kind}" points="${points.flat().map(bounded).join(" ")}"/>`;
-const dot = (kind, [x, y], r) =>
-  `<circle class="ntr-${kind}" cx="${bounded(x)}" cy="${bounded(y)}" r="${bounded(r)}"/>`;
-const label = (kind, x, y, text) => `<text class="ntr-${kind}" x="${x}" y="${y}">${text}</text>`;
-
-function mark(trial, point, r) {
-  const from = `M${bounded(point[0])} ${bounded(point[1])}`;
-  if (trial.lenient) return `<path class="ntr-lenient" d="${from}m0 ${-1.4 * r}l${1.3 * r} ${2.3 * r}h${-2.6 * r}z"/>`;
-  if (trial.outcome === "accepted") return dot("accepted", point, r);
-  return `<path class="ntr-rejected" d="${from}m${-r} ${-r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}"/>`;
-}
-
-// The steps d at which the model has this value. It is a quadratic in w = d / (1 - α'd), so they are the image of an
-// ellipse; a conic model's curve breaks where it passes through infinity.
-function contour({ g, model: [a, b, , c, alpha1, alpha2] }, level) {
-  const det = a * c - b * b;
-  const centre = [(b * g[1] - c * g[0]) / det, (b * g[0] - a * g[1]) / det];
-  const size = Math.sqrt(2 * level - g[0] * centre[0] - g[1] * centre[1]);
-  const pieces = [[]];
-  for (let i = 0; i <= 180 && a > 0 && det > 0 && size > 0; i++) {
-    const v = size * Math.sin((i * Math.PI) / 90) * Math.sqrt(a / det);
-    const w = [centre[0] + (size * Math.cos((i * Math.PI) / 90)) / Math.sqrt(a) - (b / a) * v, centre[1] + v];
-    const scale = 1 + alpha1 * w[0] + alpha2 * w[1];
-    if (scale > 1e-3) pieces.at(-1).push([w[0] / scale, w[1] / scale]);
-    else if (pieces.at(-1).length) pieces.push([]);
-  }
-  return pieces;
-}
 
 // The map between x and the picture: the whole window, or a closer look at this trial.
 function camera({ low, high }, trial, zoomed) {
@@ -168,7 +125,7 @@ function words(scene, side, t, k) {
         recovered: `<b>Rejected;</b> a line search goes on to f = ${number(t.f_next)}.`,
       }[t.outcome];
   const lines = [`(${side.symbol} − f<sub>trial</sub>) / pred = ${ratio}`, fate];
-  if (side === scene.sides[0]) {
+  if (side === scene.sides[0] && scene.lemma) {
     const { name, statement, terms, broken } = scene.lemma;
     const chain = numbers(terms[k].filter((v) => v !== null)).join(" ≤ ");
     lines.push(`${name}, ${statement}: &nbsp;${chain} ${broken[k] ? '<b class="ntr-warm">fails</b>' : "✓"}`);
@@ -232,7 +189,7 @@ function mount(root, onStart) {
   root.querySelectorAll(".ntr-plane").forEach((svg, i) => {
     const pick = (event) => {
       if (!(onStart && cameras[i])) return;
-      const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+      const { x, y } = pointed(svg, event);
       const grain = 10 ** Math.floor(-Math.log10(cameras[i].scale)); // no more digits than a pixel has
       moved = false;
       onStart(cameras[i].from(x, y).map((v) => Number((Math.round(v / grain) * grain).toPrecision(12))));

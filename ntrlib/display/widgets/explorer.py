@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from functools import lru_cache
+from html import escape
 from typing import Any
 
 import anywidget
@@ -14,12 +15,12 @@ from ntrlib import problems
 from ntrlib.checks import Run
 from ntrlib.core.validate import as_start
 from ntrlib.display import plots, reports
-from ntrlib.display.widgets.controls import MAIN, SNUG, control, fold, paper_controls, strip
+from ntrlib.display.widgets.controls import SNUG, control, fold, paper_controls, strip
 from ntrlib.display.widgets.land import Land, survey
 from ntrlib.display.widgets.panel import OFFLINE, Panel, View, asset, cause
 from ntrlib.display.widgets.scene import MAX_SIZE, Track, follow, named, scene, solve, twin
+from ntrlib.display.widgets.subject import Source, Subject, subject
 from ntrlib.problems import Problem
-from ntrlib.reproductions import find
 
 
 class Stage(anywidget.AnyWidget):
@@ -31,16 +32,18 @@ class Stage(anywidget.AnyWidget):
     clicked = traitlets.List(traitlets.Float()).tag(sync=True)  # x₁, x₂ and the time, so that a second click counts
 
 
-def _verdicts(key: str, solved: Run) -> str:
+def _verdicts(shown: Subject, solved: Run) -> str:
     r = solved.result
     counts = f"{r.nit} steps, {r.ntrial} trials, {r.nfev} values of f and {r.njev} gradients; f = {r.fun:.3g}."
-    return f"<p><b>{counts}</b> {r.message}</p>{reports.on_run(solved, find(key).per_run, mark='').render('html')}"
+    claims = reports.on_run(solved, shown.claims, mark="").render("html") if shown.claims else ""
+    return f"<p><b>{counts}</b> {escape(r.message)}</p>{claims}"
 
 
-def paper_view(key: str, problem: str, n: int, **parameters: Any) -> View:
+def paper_view(key: Source, problem: str, n: int, **parameters: Any) -> View:
     """One run as a figure, with its counts and the verdicts of the paper's claims as HTML."""
-    solved = solve(find(key).build(**parameters), named(problem, n))
-    return plots.history(solved), _verdicts(key, solved)
+    shown = subject(key)
+    solved = solve(shown.build(**parameters), named(problem, n))
+    return plots.history(solved), _verdicts(shown, solved)
 
 
 def _usual_size(name: Any, n: int) -> int:
@@ -52,13 +55,14 @@ def _usual_size(name: Any, n: int) -> int:
 
 
 class Explorer(Panel):
-    """A paper's method beside its monotone twin. `start` is the box that holds x0; empty, the problem's own."""
+    """A method beside its monotone twin. `start` is the box that holds x0; empty, the problem's own."""
 
-    def __init__(self, key: str, problem: Problem | str, n: int | None, x0: Any = None) -> None:
-        self.key, self.stage = key, Stage()
+    def __init__(self, key: Source, problem: Problem | str, n: int | None, x0: Any = None) -> None:
+        self.subject = subject(key)
+        self.key, self.stage = self.subject.name.removesuffix(" (reconstructed)"), Stage()
         self._land: tuple[Any, Land | None] = None, None
         self._follow = lru_cache(8)(self._track)  # most parameters leave the twin's run as it was
-        controls, own = paper_controls(key), problem not in problems.NAMES
+        self._parameters, own = paper_controls(self.subject), problem not in problems.NAMES
         choices = [(getattr(problem, "name", str(problem)), problem)] * own + [(p, p) for p in sorted(problems.NAMES)]
         menu = control("problem", choices, problem)
         size = w.IntText(_usual_size(problem, 2) if n is None else n, description="size n", style=SNUG)
@@ -79,12 +83,14 @@ class Explorer(Panel):
         size.observe(fit, "value")
         self.start.observe(self.redraw, "value")
         self.stage.observe(lambda change: setattr(self.start, "value", _written(change.new[:2])), "clicked")
+        # A builder may have a parameter of its own called n or problem.
+        controls = {name + "_" * (name in ("problem", "n")): each for name, each in self._parameters.items()}
         super().__init__(self._view, {**controls, "problem": menu, "n": size})
 
     def _arrange(self) -> list[Any]:
-        main = [self.controls[name] for name in (*MAIN[self.key], "problem")]
+        main = [*(self._parameters[name] for name in self.subject.main), self.controls["problem"]]
         rare = strip(*(each for each in self.controls.values() if each not in main), self.start)
-        self._claims_open = fold("claims", self._claims)
+        self._claims_open = fold("claims" if self.subject.claims else "counts", self._claims)
         self._claims_open.observe(self.redraw, "value")
         return [strip(*main, fold("more", rare), self._claims_open), rare, self.stage, self._claims]
 
@@ -102,12 +108,23 @@ class Explorer(Panel):
     def _track(self, method: Any, *where: Any) -> Track:
         return follow(method, self._problem(*where))
 
+    def _remembered(self, method: Any, *where: Any) -> Track:
+        try:
+            hash(method)
+        except TypeError:  # a reader's part need not be frozen
+            return self._track(method, *where)
+        return self._follow(method, *where)
+
+    def _build(self, values: dict[str, Any]) -> Any:
+        given = {name.removesuffix("_") if name in ("problem_", "n_") else name: v for name, v in values.items()}
+        return self.subject.build(**given)
+
     def _solve(self, problem: Any, n: int, **parameters: Any) -> Run:
-        return solve(find(self.key).build(**parameters), self._problem(problem, n, self.start.value))
+        return solve(self._build(parameters), self._problem(problem, n, self.start.value))
 
     def _view(self, **values: Any) -> View:
         solved = self._solve(**values)
-        return plots.history(solved), _verdicts(self.key, solved)
+        return plots.history(solved), _verdicts(self.subject, solved)
 
     def _survey(self, problem: Any, tracks: list[Track]) -> None:
         """The window stays still while the parameters and the start move within it."""
@@ -128,12 +145,12 @@ class Explorer(Panel):
         where = parameters.pop("problem"), parameters.pop("n"), self.start.value
         with self.stage.hold_sync():
             try:
-                method = find(self.key).build(**parameters)
-                tracks = [self._follow(each, *where) for each in (method, twin(method))]
+                method = self._build(parameters)
+                tracks = [self._remembered(each, *where) for each in (method, twin(method))]
                 self._survey(where[0], tracks)
-                self.stage.scene, self.stage.error = scene(self.key, *tracks), ""
+                self.stage.scene, self.stage.error = scene(self.subject, *tracks), ""
                 if self._claims_open.value:
-                    self._claims.value = _verdicts(self.key, self._solve(**self._values()))
+                    self._claims.value = _verdicts(self.subject, self._solve(**self._values()))
             except Exception as error:  # a widget would otherwise swallow it
                 self.stage.error, self._claims.value = cause(error), ""
         super().redraw()

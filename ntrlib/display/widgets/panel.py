@@ -1,12 +1,15 @@
 """Controls above an output that is a plain function of their values, so that tests can call it directly."""
 
-from collections.abc import Callable
-from functools import cached_property
+import base64
+import re
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as w
+from traitlets import TraitError
 
 from ntrlib.display.plots import Picture
 from ntrlib.display.widgets.controls import setting
@@ -16,7 +19,9 @@ OFFLINE = "run this notebook in Jupyter to move its controls"
 
 
 def asset(name: str) -> str:
-    return Path(__file__).with_name(name).read_text("utf-8")
+    """A file beside this one. A script comes with what it imports, since a widget is sent as one text."""
+    text = Path(__file__).with_name(name).read_text("utf-8")
+    return re.sub(r'import \{[^}]*\} from "\./(.+)";', lambda found: asset(found[1]), text)
 
 
 def cause(error: Exception) -> str:
@@ -30,13 +35,65 @@ def alert(error: Exception) -> str:
     return f'<p role="alert"><b>{kind}:</b> {escape(line)}</p>'
 
 
-class Panel(w.VBox):
+def _members(thing: Any) -> Iterator[Any]:
+    """Every widget within a widget, layouts and styles too."""
+    if isinstance(thing, w.Widget):
+        yield thing
+        thing = [thing._trait_values.get(name) for name in ("children", "layout", "style")]
+    for each in thing if isinstance(thing, list | tuple) else ():
+        yield from _members(each)
+
+
+def _set_or_restore(widget: Any, state: dict[str, Any]) -> None:
+    try:
+        type(widget).set_state(widget, state)
+    except TraitError:
+        widget.send_state([name for name in state if name in widget.keys])
+
+
+class Whole(w.VBox):
+    """Widgets that close together. If one refuses a state from the browser, the browser gets the last one back."""
+
+    def assemble(self, children: list[Any]) -> None:
+        self.children = children
+        self.add_class("ntr-whole")  # widgets.css says when its kernel is gone
+        for member in _members(self):
+            member.set_state = partial(_set_or_restore, member)
+
+    def close(self) -> None:
+        if getattr(self, "comm", None) is not None:
+            super().close()
+            for member in _members([self, *vars(self).values()]):
+                member.close()
+
+    def __repr__(self) -> str:
+        return f"<Widget: {OFFLINE}>"
+
+
+class Lesson(Whole):
+    """A widget that brings a still picture of itself, for wherever no script runs."""
+
+    def __init__(self, title: str, canvas: Any, still: Callable[[], Picture]) -> None:
+        self.title, self.canvas, self.still = title, canvas, still
+        super().__init__()
+        self.assemble([canvas])
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        return super()._repr_mimebundle_(**options) | {
+            "image/png": base64.b64encode(self.still()._repr_png_()).decode()
+        }
+
+    def __repr__(self) -> str:
+        return f"<{self.title}: {OFFLINE}>"
+
+
+class Panel(Whole):
     """Controls above a figure and some text. A refused value leaves one line in their place."""
 
     def __init__(self, view: Callable[..., View], controls: dict[str, Any]) -> None:
         self.view, self.controls = view, controls
         super().__init__()
-        self.children = self._arrange()
+        self.assemble(self._arrange())
         for control in controls.values():
             control.observe(self.redraw, "value")
         self.redraw()
@@ -77,6 +134,3 @@ class Panel(w.VBox):
     def redraw(self, change: object = None) -> None:
         if "text" in vars(self):
             self._paint(vars(self).get("image"), self.text)
-
-    def __repr__(self) -> str:
-        return f"<Widget: {OFFLINE}>"

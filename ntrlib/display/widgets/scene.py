@@ -1,49 +1,25 @@
-"""A paper's run beside its monotone twin, as the plain data that explorer.js draws."""
+"""A run beside its monotone twin, as the plain data that explorer.js draws."""
 
 from dataclasses import dataclass, field, replace
+from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ntrlib import problems
 from ntrlib.checks import Run, run
+from ntrlib.checks.measures.trace import window
 from ntrlib.core.arrays import Array
 from ntrlib.core.status import Status
 from ntrlib.core.table import typeset
+from ntrlib.display.widgets.subject import Source, subject
 from ntrlib.parts import LocalModel, Monotone, Step
 from ntrlib.problems import Problem
-from ntrlib.reproductions import find
-from ntrlib.reproductions.kit.quantities import window
 from ntrlib.solver.method import Method
 
 MAX_STEPS, MAX_SIZE = 300, 200  # so that a redraw stays quick
 ROUNDING = 1e-12  # a relative difference in f that means nothing
 COLUMNS = ("f", "reference", "radius", "step_norm", "predicted", "f_trial", "ratio", "f_next")
-
-
-class Story(NamedTuple):
-    """How the explorer presents a paper."""
-
-    symbol: str  # of the reference
-    lemma: str
-    chain: dict[str, str]  # its terms in rising order, each with the column that holds its values
-    start: tuple[float, float] | None = None  # on Rosenbrock's function, if the usual start hides the idea
-
-
-_BETWEEN = {"f_{k+1}": "f_next", "D_{k+1}": "reference_next", "D_k": "reference"}
-STORIES = {
-    "ye2018": Story("D_k", "Lemma 1", _BETWEEN, start=(-0.7, 1.8)),
-    "mo2006": Story("f^r_k", "Lemma 3.2", {"f_k": "f", "f^r_k": "reference"}),
-    "cui2014": Story("M_k", "Lemma 10", {"f_{k+1}": "f_next", "f_0": "f_start"}),
-    "amini2014": Story("R_k", "Bounds", {"f_k": "f", "R_k": "reference", "f_l(k)": "window"}),
-    "simple-conic": Story("D_k", "Lemma 2", _BETWEEN),
-}
-
-
-def opening(key: str) -> Problem:
-    """The problem on which a paper's explorer opens."""
-    problem, start = problems.get("rosenbrock"), STORIES[key].start
-    return replace(problem, x0=np.array(start)) if start else problem
 
 
 def named(name: str, n: int) -> Problem:
@@ -126,26 +102,26 @@ def _side(name: str, symbol: str, track: Track) -> dict[str, Any]:
     }
 
 
-def _lemma(story: Story, solved: Run) -> dict[str, Any]:
+def _lemma(name: str, chain: dict[str, str], solved: Run) -> dict[str, Any]:
+    """`chain` has an inequality's terms in rising order, each with the column that holds its values."""
     t = solved.trace
     derived = {"reference_next": np.append(t.reference[1:], np.nan), "f_start": np.full(len(t), t[0].f)}
-    columns = story.chain.values()
-    terms = np.array(
-        [window(solved) if c == "window" else derived[c] if c in derived else getattr(t, c) for c in columns]
-    )
+    columns = [
+        window(solved) if c == "window" else derived[c] if c in derived else getattr(t, c) for c in chain.values()
+    ]
+    if any(column.ndim > 1 or column.dtype.kind not in "fiu" for column in columns):
+        raise ValueError(f"each term of the chain in [explorer] must be a column of numbers, unlike one of {chain}")
+    terms = np.array(columns, float)
     broken = (terms[:-1] - terms[1:] > ROUNDING * abs(terms[1:])).any(axis=0)
-    statement = typeset(" ≤ ".join(story.chain))
-    return {"name": story.lemma, "statement": statement, "terms": _plain(terms.T), "broken": broken.tolist()}
+    statement = typeset(" ≤ ".join(chain))
+    return {"name": escape(name), "statement": statement, "terms": _plain(terms.T), "broken": broken.tolist()}
 
 
-def label(key: str) -> str:
-    return key + " (reconstructed)" * bool(find(key).about.get("reconstruction"))
-
-
-def scene(key: str, ours: Track, monotone: Track) -> dict[str, Any]:
-    story = STORIES[key]
+def scene(key: Source, ours: Track, monotone: Track) -> dict[str, Any]:
+    """Symbols and the lemma are HTML; all else is text."""
+    name, _, _, story, _ = subject(key)
     return {
-        "sides": [_side(label(key), story.symbol, ours), _side("its monotone twin", "f_k", monotone)],
+        "sides": [_side(name, story.get("reference", "reference"), ours), _side("its monotone twin", "f_k", monotone)],
         "accept": ours.run.method.accept,
-        "lemma": _lemma(story, ours.run),
+        "lemma": _lemma(story.get("lemma", "Claim"), story["chain"], ours.run) if story.get("chain") else None,
     }

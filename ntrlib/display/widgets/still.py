@@ -7,8 +7,8 @@ from matplotlib.patches import Circle
 
 from ntrlib.display import plots
 from ntrlib.display.widgets.land import Land, survey
-from ntrlib.display.widgets.scene import Track, follow, label, opening, twin
-from ntrlib.reproductions import find
+from ntrlib.display.widgets.scene import Track, follow, twin
+from ntrlib.display.widgets.subject import Source, subject
 
 BLUE, WARM, COOL = plots.COLOURS[:3]
 
@@ -21,22 +21,35 @@ def _plane(ax: Axes, name: str, track: Track, k: int, land: Land) -> None:
     ax.plot(*points[k + 1 :].T, color=BLUE, alpha=0.45, linewidth=1)
     ax.plot(*points[: k + 1].T, "o-", color=BLUE, markersize=3)
     ax.plot(*np.transpose([points[k], trial]), color="black")
-    ax.plot(*trial, "^" if taken else "x", color=WARM, markersize=8, markeredgewidth=2)
+    ax.plot(*trial, "^" if track.lenient[k] else "o" if taken else "x", color=WARM, markersize=8, markeredgewidth=2)
     ax.set(xlim=(land.low[0], land.high[0]), ylim=(land.low[1], land.high[1]), aspect="equal", xticks=[], yticks=[])
     ax.spines[:].set(visible=True, color="0.7")
-    ax.set_title(f"{name}: {len(points) - 1} trials", fontsize=10, y=1)
-    fate = f"{t.f_trial:.3g} is {'accepted' if taken else 'rejected'}"
-    ax.set_xlabel(f"Trial {k}, from f = {t.f:.3g}: against {t.reference:.3g}, {fate}", fontsize=10)
+    ax.set_title(f"{name}: {len(points) - 1} trials", fontsize=10, y=1, parse_math=False)
+    fate = f"the reference is {t.reference:.3g}: {'accepted' if taken else 'rejected'}"
+    ax.set_xlabel(f"Trial {k} takes f from {t.f:.3g} to {t.f_trial:.3g}; {fate}", fontsize=10)
+
+
+def _moment(ours: Track, monotone: Track) -> tuple[int, str]:
+    """The trial that is worth a picture, and what it shows."""
+    count = min(len(ours.points), len(monotone.points))
+    apart = (ours.points[1:count] != monotone.points[1:count]).any(axis=1)
+    if not apart.any():
+        return (count - 1) // 2, "the method and its monotone twin take the same steps from this start"
+    k = int(apart.argmax())
+    if ours.lenient[k] and monotone.run.trace[k].outcome != "accepted":
+        return k, "the method takes a step that its monotone twin refuses"
+    return k, f"the method parts from its monotone twin at trial {k}"
 
 
 @plots.own_style()
-def parting(key: str) -> plots.Picture:
-    method, problem = find(key).build(), opening(key)
+def parting(key: Source) -> plots.Picture:
+    shown = subject(key)
+    method, problem = shown.build(), shown.opening
     tracks = [follow(each, problem) for each in (method, twin(method))]
-    land, k = survey(problem, np.vstack([track.points for track in tracks])), int(tracks[0].lenient.argmax())
-    title = "In Rosenbrock's valley, the method takes a step that its monotone twin refuses"
+    land, (k, event) = survey(problem, np.vstack([track.points for track in tracks])), _moment(*tracks)
+    title = f"In Rosenbrock's valley, {event}"
     figure, axes = plots.canvas(title, panels=2, height=3.3, fitted=False)
     figure.subplots_adjust(0.01, 0.08, 0.99, 0.83, wspace=0.04)
-    for ax, name, track in zip(axes, (label(key), "its monotone twin"), tracks):
+    for ax, name, track in zip(axes, (shown.name, "its monotone twin"), tracks):
         _plane(ax, name, track, k, land)
     return figure

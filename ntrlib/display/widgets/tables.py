@@ -3,51 +3,57 @@
 import inspect
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from html import escape
-from importlib import import_module
 from typing import Any
 
-import ipywidgets as w
+from traitlets import TraitError
 
-from ntrlib.core.validate import known
-from ntrlib.display.widgets.controls import CONTROLS, MAIN, control, defaults, fold, paper_controls, setting, strip
-from ntrlib.display.widgets.panel import OFFLINE
+from ntrlib.display.widgets.controls import control, fold, setting, strip
+from ntrlib.display.widgets.panel import OFFLINE, Whole
 from ntrlib.display.widgets.rows import Rows, page
-from ntrlib.reproductions.kit.cells import Cell
+from ntrlib.display.widgets.subject import keywords, subject
+from ntrlib.papers import load
+from ntrlib.papers.cells import Cell
+from ntrlib.papers.folder import Source
 
-WITH_TABLES = ("ye2018", "mo2006", "cui2014")
 
-
-class LiveTable(w.VBox):
+class LiveTable(Whole):
     """`controls` holds the reading and the sliders, and `cells` what has been computed since the last change."""
 
-    def __init__(self, key: str) -> None:
-        known("paper with a table", key, WITH_TABLES)
-        self.key, self.rows, self._tables = key, Rows(), import_module(f"ntrlib.reproductions.{key}.tables")
+    def __init__(self, key: Source) -> None:
+        paper = load(key)
+        self.key, self.rows, self._tables, shown = paper.key, Rows(), paper.tables, subject(paper)
+        self._defaults = keywords(paper.build)
         self.cells: list[Cell] = []
         self._shown: dict[int, list[Cell]] = {}  # by row; the older counts stay, dimmed, until they are replaced
-        readings = list(self._tables.READINGS)
+        readings = list(self._tables.readings)
         reading = control("reading", readings, readings[0]).add_class("ntr-wide")
-        self._sliders = {n: c for n, c in paper_controls(key).items() if not isinstance(CONTROLS[key][n][1], list)}
-        self.controls = {"reading": reading, **self._sliders}
-        rare = strip(*(slider for name, slider in self._sliders.items() if name not in MAIN[key]))
-        main = (self._sliders[name] for name in MAIN[key] if name in self._sliders)
-        super().__init__([strip(reading, *main, fold("more", rare)), rare, self.rows])
+        # Where there are several readings, they make the choices.
+        offered = {n: p for n, p in shown.parameters.items() if len(readings) == 1 or isinstance(p.scale, tuple)}
+        self._sliders = {name: control(*parameter) for name, parameter in offered.items()}
+        self.controls = {**self._sliders, "reading": reading}
+        reading.layout.display = None if len(readings) > 1 else "none"
+        rare = strip(*(slider for name, slider in self._sliders.items() if name not in shown.main))
+        main = (self._sliders[name] for name in shown.main if name in self._sliders)
+        super().__init__()
+        self.assemble([strip(reading, *main, *([fold("more", rare)] if rare.children else [])), rare, self.rows])
         self._adopt()
         reading.observe(self._adopt, "value")
 
     def _adopt(self, change: object = None) -> None:
         """Set the sliders to the reading's own values."""
-        parameters = inspect.signature(self._tables.READINGS[self.controls["reading"].value]).parameters
-        own = {name: parameter.default for name, parameter in parameters.items()}
-        if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-            own = defaults(self.key) | own
+        build = self._tables.readings[self.controls["reading"].value]
+        open_ended = any(p.kind is p.VAR_KEYWORD for p in inspect.signature(build).parameters.values())
+        own = (self._defaults if open_ended else {}) | keywords(build)
         for name, slider in self._sliders.items():
             if change:
                 slider.unobserve(self.redraw, "value")
-            slider.disabled, slider.continuous_update = name not in own, False
-            slider.value = own.get(name, slider.value)
+            with suppress(TraitError, TypeError, ValueError):
+                slider.value = slider.own = own.get(name, slider.value)
+            # A value that the control cannot show stays the reading's own.
+            slider.disabled, slider.continuous_update = name not in own or slider.value != own[name], False
             slider.observe(self.redraw, "value")
         self.redraw(change)
 
@@ -55,11 +61,12 @@ class LiveTable(w.VBox):
         values = {name: setting(slider) for name, slider in self._sliders.items() if not slider.disabled}
         self.cells = []
         self.rows.begin(
-            self._pages(partial(self._tables.READINGS[self.controls["reading"].value], **values)), bool(change)
+            self._pages(partial(self._tables.readings[self.controls["reading"].value], **values)), bool(change)
         )
 
     def _pages(self, build: Any) -> Iterator[str]:
-        for i, row in enumerate(self._tables.ROWS):
+        build()  # so that a refused value is not blamed on the table's first line
+        for i, row in enumerate(self._tables.rows):
             self._shown[i] = [cell for cell in self._tables.row_cells(row, build) if cell.ours]
             self.cells += self._shown[i]
             yield self._page(i + 1)
@@ -75,10 +82,12 @@ class LiveTable(w.VBox):
             for (_, problem, n), line in lines.items()
         ]
         several = len({method for method, _ in columns}) > 1
-        header = [f"{m.removeprefix(self.key + '-')}\n{name[:4]}" if several else name for m, name in columns]
-        tally, total = Counter(cell.verdict for cell in self.cells), len(self._tables.ROWS)
+        header = [f"{m.removeprefix(self.key + '-')}\n{name}" if several else name for m, name in columns]
+        tally, total = Counter(cell.verdict for cell in self.cells), len(self._tables.rows)
+        fitted = any(hasattr(self._tables.code, name) for name in ("FIT", "fitted"))
         headline = (
             f"Published → ours. Of {len(self.cells) - tally['not comparable']} comparable cells, "
+            f"{'fitted ones included, ' * fitted}"
             f'<span class="ntr-exact">{tally["exact"]} are exact</span>, '
             f'<span class="ntr-near">{tally["near"]} are near</span> and {tally["differs"]} differ.'
             + f" Run {finished} of {total}…"

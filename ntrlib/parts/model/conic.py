@@ -1,14 +1,14 @@
 """The conic model, over any quasi-Newton matrix."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.validate import within
 from ntrlib.parts.model.dense import BFGS
-from ntrlib.parts.model.secant import Secant, SecantModel
-from ntrlib.parts.protocols import LocalModel, Trial
+from ntrlib.parts.model.secant import SecantModel
+from ntrlib.parts.protocols import TRAITS, LocalModel, Model, Trial
 
 RESOLVED = 1e-10  # a relative change in f below this leaves too few digits for β, which needs more than `resolved` asks
 
@@ -23,23 +23,25 @@ class Conic:
         α⁺ = (β - 1) g / g's             y = β g⁺ - β³ g
 
     and `base` learns B from (s, y). Where no such conic exists, β = 1. For each trial α is shortened,
-    if need be, until ‖α‖Δ ≤ σ (cui2014, Assumption 5(iii)).
+    if need be, until ‖α‖Δ ≤ σ (cui2014, Assumption 5(iii)). A base of the user's own is sent each trial that moves,
+    with g⁺ - y as the gradient at its origin, so that its usual g⁺ - g is this y.
     """
 
-    base: Secant = field(default_factory=BFGS)
+    base: Model = field(default_factory=BFGS)
     sigma: float = 0.9
 
     def __post_init__(self) -> None:
         within("sigma", self.sigma, "(0, 1)")
-        if not {"definite", "quadratic"} <= getattr(self.base, "offers", set()):
+        fits = {"definite", "quadratic"} <= set(getattr(self.base, "offers", TRAITS))
+        if isinstance(self.base, type) or not (fits and isinstance(self.base, Model)):
             raise ValueError("Conic needs a positive definite quasi-Newton base, such as BFGS() or Scalar()")
 
     @property
     def offers(self) -> frozenset[str]:
-        return self.base.offers - {"quadratic"}
+        return frozenset(getattr(self.base, "offers", TRAITS)) - {"quadratic"}
 
     def start(self, point: Point, objective: Objective) -> LocalModel:
-        return _Conic(self.base.start(point, objective), self.sigma)
+        return _Conic(self.base.start(point, objective), self.sigma, point)
 
 
 def _collinear_scale(old: Point, new: Point, slope: float, new_slope: float) -> float:
@@ -53,9 +55,9 @@ def _collinear_scale(old: Point, new: Point, slope: float, new_slope: float) -> 
 
 
 class _Conic(LocalModel):
-    def __init__(self, base: SecantModel, sigma: float) -> None:
-        self.base, self.sigma, self.point = base, sigma, base.point
-        self.alpha = 0 * base.point.g
+    def __init__(self, base: LocalModel, sigma: float, point: Point) -> None:
+        self.base, self.sigma, self.point = base, sigma, point
+        self.alpha = 0 * point.g
 
     def update(self, trial: Trial) -> None:
         if trial.moved:
@@ -64,7 +66,17 @@ class _Conic(LocalModel):
             slope = old.g @ s
             beta = _collinear_scale(old, new, slope, new.g @ s)
             self.point, self.alpha = new, (0.0 if beta == 1 else (beta - 1) / slope) * old.g
-            self.base.move(new, s, beta * new.g - beta**3 * old.g)
+            y = beta * new.g - beta**3 * old.g
+            if isinstance(self.base, SecantModel):
+                self.base.move(new, s, y)
+            else:
+                self.base.revise(origin := old._replace(g=new.g - y, gnorm=norm(new.g - y)))
+                self.base.update(replace(trial, origin=origin))
+
+    def revise(self, point: Point) -> None:
+        self.point = point
+        if not isinstance(self.base, SecantModel):
+            self.base.revise(point)
 
     def horizon(self, radius: float) -> Array:
         reach = norm(self.alpha) * radius

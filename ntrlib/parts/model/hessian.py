@@ -15,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.status import Restart
-from ntrlib.parts.protocols import LocalModel, Trial
+from ntrlib.parts.protocols import LocalModel, Trial, conjugate_gradients
 
 MAX_PRODUCTS = 20  # in the search for negative curvature
 
@@ -47,26 +47,35 @@ class HessianModel(LocalModel):
         if objective.hess is None and objective.hessp is None:
             raise ValueError("this model uses second derivatives: pass hess or hessp")
         self.objective, self.densify, self.dispensable, self.warned = objective, densify, dispensable, False
-        self._move(point)
+        self.point = point
 
-    def _move(self, point: Point) -> None:
-        self.revise(point)
-        n = point.x.size
-        B: Any
-        if self.objective.hess is None:
-            B = LinearOperator((n, n), lambda v: self.objective.hessian_product(point.x, v), dtype=float)
-        else:
-            B = self.objective.hessian(point.x)
-        if np.iscomplexobj(B):
+    @cached_property
+    def B(self) -> Any:
+        """Asked for only when it is needed, which in a `Hybrid` is not at every point."""
+        x, n, objective = self.point.x, self.point.x.size, self.objective
+        if objective.hess is None:
+            B = LinearOperator((n, n), lambda v: objective.hessian_product(x, v), dtype=float)
+        elif np.iscomplexobj(B := objective.hessian(x)):
             raise ValueError("the Hessian must be real")
-        self.dense = not (issparse(B) or isinstance(B, LinearOperator))
-        if self.dense:
+        if not (issparse(B) or isinstance(B, LinearOperator)):
             B = np.array(B, dtype=float, ndmin=2)
         if B.shape != (n, n):
             raise ValueError(f"the Hessian has shape {B.shape} but x has {n} entries")
-        if self.densify and not self.dense:
-            B, self.dense = np.array([np.ravel(B @ e) for e in np.eye(n)]), True
-        self.B = self._finite(0.5 * (B + B.T)) if self.dense else B
+        if self.densify and not isinstance(B, np.ndarray):
+            B = np.array([np.ravel(B @ e) for e in np.eye(n)])
+        return self._finite(0.5 * (B + B.T)) if isinstance(B, np.ndarray) else B
+
+    @property
+    def dense(self) -> bool:
+        return isinstance(self.B, np.ndarray)
+
+    def fitted_at(self, other: Point) -> "HessianModel":
+        """The quadratic with the derivatives at `other`, written around this x."""
+        model = HessianModel(other, self.objective, densify=True)
+        model.warned = True  # `other` is no iterate, so a Hessian that fails there is no fault
+        g = other.g + model.B @ (self.point.x - other.x)
+        model.revise(self.point._replace(g=g, gnorm=norm(g)))
+        return model
 
     def _finite(self, array: Array) -> Array:
         """Curvature that is not finite counts as none, which leaves a step along the gradient."""
@@ -87,7 +96,8 @@ class HessianModel(LocalModel):
 
     def update(self, trial: Trial) -> None:
         if trial.moved:
-            self._move(trial.point)
+            self.revise(trial.point)
+            vars(self).pop("B", None)
 
     def dot(self, v: Array) -> Array:
         return self._finite(np.ravel(self.B @ v)) if np.isfinite(v).all() else np.zeros_like(v)
@@ -112,14 +122,6 @@ class HessianModel(LocalModel):
             (least,), vectors = eigh(self.B, subset_by_index=(0, 0))
             return vectors[:, 0] if least < 0 else None
         # Conjugate gradients meet negative curvature as soon as their Krylov space holds any.
-        r = p = np.cos(np.arange(self.point.x.size))
-        enough = 1e-10 * norm(r)
-        for _ in range(min(r.size + 1, MAX_PRODUCTS)):
-            Bp = self.dot(p)
-            if (curvature := p @ Bp) <= 0:
-                return p / norm(p) if curvature < 0 else None
-            previous, r = r @ r, r - r @ r / curvature * Bp
-            if not norm(r) > enough:
-                break
-            p = r + r @ r / previous * p
-        return None
+        n = self.point.x.size
+        p, curvature = conjugate_gradients(self, np.cos(np.arange(n)), min(n + 1, MAX_PRODUCTS))
+        return p / norm(p) if curvature < 0 else None

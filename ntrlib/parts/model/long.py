@@ -130,6 +130,12 @@ class _LongMemory(SecantModel):
                 curvature /= RELAXATION
             self.W *= RELAXATION
 
+    def learn(self, p: Array, Bp: Array) -> None:
+        """Take in a product with the Hessian, whose direction the caller has made conjugate to those before it."""
+        if (curvature := ddot(p, Bp)) > 0 and self._rescale(p, Bp, curvature):
+            self._store(p, Bp, curvature)
+        self.U, self.chain, self._newton = None, 0, None
+
     def _rescale(self, s: Array, y: Array, sy: float) -> bool:
         """Choose B0 for this pair, unless its curvature is lost in rounding or overflows."""
         blocks = _blocks(self.B0, s, y)

@@ -1,10 +1,9 @@
 """What all quasi-Newton models share: they learn B from pairs s = x⁺ - x, y = g⁺ - g."""
 
 from abc import abstractmethod
-from typing import Protocol
 
 from ntrlib.core.arrays import Array, norm
-from ntrlib.core.objective import Objective, Point
+from ntrlib.core.objective import Point
 from ntrlib.parts.protocols import LocalModel, Trial
 from ntrlib.parts.values import resolved
 
@@ -41,10 +40,6 @@ class SecantModel(LocalModel):
     def absorb(self, s: Array, y: Array) -> None:
         """Make B s = y, or keep B if the pair is unfit."""
 
-    def solve(self, v: Array) -> Array | None:
-        """B⁻¹v, if B is positive definite."""
-        return None
-
     def newton(self) -> Array | None:
         if self._newton is None:
             self._newton = self.solve(-self.point.g)
@@ -67,12 +62,3 @@ class SecantModel(LocalModel):
     def move(self, point: Point, s: Array, y: Array) -> None:
         self.point, self._newton = point, None
         self.absorb(s, y)
-
-
-class Secant(Protocol):
-    """A model part whose state is a `SecantModel`."""
-
-    @property
-    def offers(self) -> frozenset[str]: ...
-
-    def start(self, point: Point, objective: Objective, /) -> SecantModel: ...

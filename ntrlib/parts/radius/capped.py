@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+from ntrlib.core.objective import Point
 from ntrlib.core.validate import within
-from ntrlib.parts.protocols import LocalModel, Rule
+from ntrlib.parts.protocols import Trial
+from ntrlib.parts.recurrence import RadiusRule
 
 
 @dataclass(frozen=True)
-class Capped:
+class Capped(RadiusRule):
     """Δ⁺ = c1 Δ after a rejection and min(c2 Δ, cap) after a success. The cap is c2 Δ0 unless it is given.
 
     Fitted to ye2018's Tables 1-4, which cannot tell c2 Δ0 from a constant 2.5. The paper prints `StepScaled`.
@@ -25,8 +27,9 @@ class Capped:
         if self.cap is not None:
             within("cap", self.cap, "(0, inf]")
 
-    def radii(self, model: LocalModel) -> Rule:
+    def first(self, start: Point) -> float:
+        return self.initial
+
+    def after(self, state: float, trial: Trial) -> float:
         cap = self.grow * self.initial if self.cap is None else self.cap
-        trial = yield self.initial
-        while True:
-            trial = yield min(self.grow * trial.radius, cap) if trial.accepted else self.shrink * trial.radius
+        return min(self.grow * trial.radius, cap) if trial.accepted else self.shrink * trial.radius

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
+from ntrlib.core.objective import Point
 from ntrlib.core.validate import known, within
 from ntrlib.parts.model.secant import length_scale
 from ntrlib.parts.protocols import LocalModel, Rule, Trial
+from ntrlib.parts.recurrence import RadiusRule
 from ntrlib.parts.values import resolved, retreat
 
 
 @dataclass(frozen=True)
-class Classical:
+class Classical(RadiusRule):
     """Δ shrinks after a rejection or a ratio below `low`, and grows above `high` (cui2014, eq. 7)."""
 
     initial: float = 1.0
@@ -25,15 +27,16 @@ class Classical:
         within("shrink", self.shrink, "(0, 1)")
         within("grow", self.grow, "[1, inf)")
 
-    def radii(self, model: LocalModel) -> Rule:
-        trial = yield self.initial
-        while True:
-            poor = not trial.accepted or trial.ratio < self.low
-            trial = yield trial.radius * (self.shrink if poor else self.grow if trial.ratio > self.high else 1)
+    def first(self, start: Point) -> float:
+        return self.initial
+
+    def after(self, state: float, trial: Trial) -> float:
+        poor = not trial.accepted or trial.ratio < self.low
+        return trial.radius * (self.shrink if poor else self.grow if trial.ratio > self.high else 1)
 
 
 @dataclass(frozen=True)
-class StepScaled:
+class StepScaled(RadiusRule):
     """Δ⁺ = c1 ‖d‖ after a rejection and c2 ‖d‖ after a success (ye2018, eq. 14).
 
     `success` picks other readings of the second case: "radius" is c2 Δ and "max" is max(Δ, c2 ‖d‖).
@@ -50,16 +53,15 @@ class StepScaled:
         within("grow (c2)", self.grow, "(1, inf)")
         known("success rule", self.success, ("step", "radius", "max"))
 
-    def radii(self, model: LocalModel) -> Rule:
-        trial = yield self.initial
-        while True:
-            if not trial.accepted:
-                radius = self.shrink * trial.length
-            elif self.success == "max":
-                radius = max(trial.radius, self.grow * trial.length)
-            else:
-                radius = self.grow * (trial.length if self.success == "step" else trial.radius)
-            trial = yield radius
+    def first(self, start: Point) -> float:
+        return self.initial
+
+    def after(self, state: float, trial: Trial) -> float:
+        if not trial.accepted:
+            return self.shrink * trial.length
+        if self.success == "max":
+            return max(trial.radius, self.grow * trial.length)
+        return self.grow * (trial.length if self.success == "step" else trial.radius)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.validate import within
-from ntrlib.parts.protocols import LocalModel
+from ntrlib.parts.protocols import PASSES, LocalModel
 
 
 def to_boundary(w: Array, u: Array, radius: float, alpha: Array | None = None) -> Array:
@@ -102,20 +102,26 @@ class Steihaug:
         within("forcing", self.forcing, "[0, 1)")
 
     def solve(self, model: LocalModel, radius: float) -> tuple[Array, float]:
-        g, gnorm = model.point.g, model.point.gnorm
-        tolerance = min(self.forcing, math.sqrt(gnorm)) * gnorm
-        d, r, p, rr, reduction = np.zeros_like(g), g, -g, g @ g, 0.0
-        for _ in range(10 * g.size):  # n passes suffice only in exact arithmetic
-            Bp = model.dot(p)
-            curvature = p @ Bp
-            t = rr / curvature
-            if curvature <= 0 or not norm(further := d + t * p) < radius:
-                end = to_boundary(d, p, radius)
-                t = norm(end - d) / norm(p)
-                return end, float(reduction + t * (rr - 0.5 * t * curvature))
-            d, r, reduction = further, r + t * Bp, reduction + 0.5 * t * rr
-            previous, rr = rr, r @ r
-            if math.sqrt(rr) <= tolerance:
-                break
-            p = rr / previous * p - r
-        return d, float(reduction)
+        return truncated_cg(model, radius, self.forcing)
+
+
+def truncated_cg(model: LocalModel, radius: float, forcing: float, diagonal: Array | float = 1) -> tuple[Array, float]:
+    """Steihaug's step and its reduction, preconditioned by a positive diagonal."""
+    g, gnorm = model.point.g, model.point.gnorm
+    tolerance = min(forcing, math.sqrt(gnorm)) * gnorm
+    d, r, p, reduction = np.zeros_like(g), g, -g / diagonal, 0.0
+    rz = -float(r @ p)
+    for _ in range(PASSES * g.size):
+        Bp = model.dot(p)
+        curvature = float(p @ Bp)
+        if curvature <= 0 or not norm(further := d + (t := rz / curvature) * p) < radius:
+            end = to_boundary(d, p, radius)
+            t = norm(end - d) / norm(p)
+            return end, float(reduction + t * (rz - 0.5 * t * curvature))
+        d, r, reduction = further, r + t * Bp, reduction + 0.5 * t * rz
+        if math.sqrt(r @ r) <= tolerance:
+            break
+        z = r / diagonal
+        previous, rz = rz, float(r @ z)
+        p = np.divide(rz, previous) * p - z
+    return d, float(reduction)

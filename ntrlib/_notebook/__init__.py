@@ -1,0 +1,1 @@
+"""Stores a notebook's outputs, and lets nbval tell rounding from a change in them."""

@@ -1,0 +1,1 @@
+"""For each paper, the released names that its folder no longer has."""

@@ -1,0 +1,90 @@
+"""A part's own code, made ready for symbols: its parameters exact, and `max`, `min` and `sorted` free of forks."""
+
+import builtins
+import copy
+import math
+import statistics
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from functools import reduce
+from numbers import Real
+from types import FunctionType, GeneratorType, MethodType, ModuleType, SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from ntrlib.checks.proofs.purity import codes
+from ntrlib.checks.proofs.symbols import Symbol, World, greater, lesser
+from ntrlib.solver.method import PROTOCOLS, Method
+
+
+def _sorted(values: list[Any]) -> list[Any]:
+    """Entry k is the value that has k others before it. z3 finds this far easier than a network of exchanges."""
+    world = next(each.world for each in values if isinstance(each, Symbol))
+    n, order = len(values), [values[-1]] * len(values)
+    for i, x in enumerate(values[:-1]):
+        before = [y <= x for y in values[:i]] + [world.no(x <= y) for y in values[i + 1 :]]
+        ranks = (world.term("Bool", f"(_ pbeq {k}{' 1' * (n - 1)})", *before) for k in range(n))
+        order = [world.choose(rank, x, other) for rank, other in zip(ranks, order)]
+    return order
+
+
+def _instead(original: Callable) -> Callable:
+    def function(*arguments: Any, **options: Any) -> Any:
+        first, *rest = [arguments] if original in (max, min) and len(arguments) > 1 else arguments
+        if (options and original not in QUANTILES) or not isinstance(first, list | tuple | deque | GeneratorType):
+            return original(*arguments, **options)
+        values = list(first)
+        if not (any(isinstance(x, Symbol) for x in values) and all(isinstance(x, Real) for x in values)):
+            return original(values, *rest, **options)
+        if original in (max, min):
+            return reduce(greater if original is max else lesser, values)
+        order = _sorted(values)
+        if original is sorted:
+            return order
+        rest = [float(x) if isinstance(x, Symbol) else x for x in rest]
+        k, share = divmod(float(original(range(len(order)), *rest, **options)), 1)
+        return order[int(k)] + share * (order[int(k) + 1] - order[int(k)]) if share else order[int(k)]
+
+    return function
+
+
+QUANTILES = (statistics.median, statistics.median_low, statistics.median_high, np.median, np.quantile, np.percentile)
+INSTEAD = {id(original): _instead(original) for original in (max, min, sorted, *QUANTILES)}
+
+
+def _rebound(function: FunctionType, within: tuple = ()) -> FunctionType:
+    """The same code object, with other meanings for a few of its global names."""
+    names = {name for code in codes(function.__code__) for name in code.co_names}
+    space = dict(function.__globals__)
+    for name in names:
+        value = space.get(name, getattr(builtins, name, None))
+        if id(value) in INSTEAD:
+            space[name] = INSTEAD[id(value)]
+        elif isinstance(value, ModuleType) and value in (np, statistics):
+            used = {each: getattr(value, each) for each in names & set(dir(value))}
+            space[name] = SimpleNamespace(**{each: INSTEAD.get(id(x), x) for each, x in used.items()})
+        elif isinstance(value, FunctionType) and value.__globals__ is function.__globals__ and value not in within:
+            space[name] = _rebound(value, (*within, value))
+    twin = FunctionType(function.__code__, space, function.__name__, function.__defaults__, function.__closure__)
+    twin.__kwdefaults__, twin.__dict__ = function.__kwdefaults__, vars(function)
+    return twin
+
+
+def lifted(world: World, part: Any) -> Any:
+    """A copy of a method or a part, in which 1 - η is exact."""
+    if isinstance(part, float) and math.isfinite(part):
+        return world.number(part)
+    if isinstance(part, Symbol) or not isinstance(part, (Method, *PROTOCOLS.values())):
+        return part
+    twin = copy.copy(part)
+    with suppress(AttributeError, TypeError):  # a part with slots stays as it is
+        if hasattr(part, "track") or hasattr(part, "radii"):
+            for name in ("track", "radii", "first", "after", "value", "invariant"):
+                bound = getattr(part, name, None)
+                if isinstance(bound, MethodType) and bound.__self__ is part:
+                    object.__setattr__(twin, name, MethodType(_rebound(bound.__func__), twin))  # type: ignore[arg-type]
+        for name, value in vars(part).items():
+            object.__setattr__(twin, name, lifted(world, value))
+    return twin

@@ -1,0 +1,321 @@
+"""The loop on symbols: the method's own rules, between trials of which only the acceptance test is known."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import product
+from numbers import Real
+from typing import Any, NamedTuple
+
+from ntrlib.checks.proofs.lifting import lifted
+from ntrlib.checks.proofs.purity import impurity
+from ntrlib.checks.proofs.smt import Undecided
+from ntrlib.checks.proofs.symbols import Symbol, World, greater, is_condition
+from ntrlib.parts import Backtrack, FixedStep, Shrink, WolfeSearch
+from ntrlib.parts.recovery import CompoundHalving
+from ntrlib.parts.recurrence import RadiusRule, Recurrence, ReferenceRule, runs
+from ntrlib.parts.reference import OpeningSearch
+from ntrlib.solver.method import Method
+
+COLUMNS = "f reference gnorm radius step_norm predicted f_trial ratio outcome f_next gnorm_next".split()  # noqa: SIM905
+Cases = list[tuple[Any, Any]]
+"""Values, each with the condition under which it is the one."""
+
+
+class View:
+    """An object whose attributes come from a function."""
+
+    def __init__(self, get: Callable[[str], Any]) -> None:
+        self._get = get
+
+    def __getattr__(self, name: str) -> Any:
+        return self._get(name)
+
+
+class Outcome:
+    """The trace's word for what became of a trial."""
+
+    def __init__(self, world: World, accepted: Any, moved: Any) -> None:
+        self.world, recovered = world, world.all(moved, world.no(accepted))
+        self.words = {"accepted": accepted, "recovered": recovered, "rejected": world.no(moved)}
+
+    def __eq__(self, word: Any) -> Any:
+        if not (isinstance(word, str) and word in self.words):
+            self.world.refuse(f"an outcome is one of {', '.join(map(repr, self.words))}")
+        return self.words[word]
+
+    def __ne__(self, word: Any) -> Any:
+        return self.world.no(self == word)
+
+
+class Row(NamedTuple):
+    """One trial."""
+
+    f: Any
+    gnorm: Any
+    reference: Any
+    radius: Any
+    step_norm: Any
+    predicted: Any
+    f_trial: Any
+    accepted: Any
+    moved: Any
+    f_next: Any
+    gnorm_next: Any
+    followed: tuple = ()
+    assumed: Any = True  # all that is known of the run up to here
+
+    @property
+    def ratio(self) -> Symbol:
+        drop = self.reference - self.f_trial
+        ratio = drop.world.term("Real", "/", drop, self.predicted)
+        ratio.quotient = drop, self.predicted
+        return ratio
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(self.f.world, self.accepted, self.moved)
+
+
+class Search(NamedTuple):
+    """What a recovery may do: find a point whose value is below `bound(f, reference)`, or else stay."""
+
+    words: str
+    bound: Callable[[Any, Any], Any] | None = None
+    null_step: bool = False
+    known: bool = True
+
+
+ANY_SEARCH = Search("", lambda f, reference: math.inf, known=False)
+
+
+def search_of(recovery: Any) -> Search:
+    if hasattr(recovery, "recoveries"):
+        return ANY_SEARCH
+    if runs(recovery, "recover", Shrink):
+        return Search("", null_step=bool(recovery.null_step))
+    if runs(recovery, "recover", Backtrack):
+        return Search("below f_k", lambda f, reference: f)
+    if runs(recovery, "recover", WolfeSearch) or runs(recovery, "recover", FixedStep):
+        return Search("below the reference", lambda f, reference: reference)
+    if runs(recovery, "recover", CompoundHalving) and (recovery.newton or (recovery.theta == 0) is True):
+        return Search("below f_k or the reference", greater)
+    return ANY_SEARCH
+
+
+def closed(part: Any, verb: str = "track") -> str:
+    """Why induction cannot look into this rule, or ""."""
+    owner = ReferenceRule if verb == "track" else RadiusRule
+    if not runs(part, verb, owner):
+        return f"{type(part).__name__}.{verb} is a plain generator, not a parts.{owner.__name__}"
+    if type(part) is OpeningSearch and not vars(part).keys() - {"base"}:
+        return closed(part.base)
+    return (why := impurity(part)) and f"{type(part).__name__} has no induction: {why}"
+
+
+def leaves(state: Any, field: str = "") -> Iterator[tuple[str, Any]]:
+    """The numbers and conditions in a state, each with the name of its field, if it has one."""
+    if isinstance(state, tuple):
+        for name, each in zip(getattr(state, "_fields", [""] * len(state)), state):
+            yield from leaves(each, name)
+    elif shape(state) in ("Real", "Bool"):
+        yield field, state
+
+
+def shape(state: Any) -> Any:
+    if isinstance(state, tuple):
+        return type(state), *map(shape, state)
+    if is_condition(state):
+        return "Bool"
+    if isinstance(state, Symbol) or (isinstance(state, Real) and math.isfinite(state)):
+        return "Real"
+    if state is None or isinstance(state, str | float):
+        return (repr(state),)
+    raise Undecided(f"a state must be made of numbers and tuples, not of a {type(state).__name__}")
+
+
+def refill(state: Any, values: Iterator[Any]) -> Any:
+    """A state of the same shape, with these leaves."""
+    if isinstance(state, tuple):
+        return tuple.__new__(type(state), [refill(each, values) for each in state])
+    return next(values) if shape(state) in ("Real", "Bool") else state
+
+
+def merged(world: World, cases: Cases) -> Cases:
+    """One case for each shape. The conditions must exclude each other."""
+    groups: dict[Any, tuple[Any, Any]] = {}
+    for condition, state in cases:
+        if condition is False:
+            continue
+        if (key := shape(state)) in groups:
+            others, old = groups[key]
+            chosen = (world.choose(condition, a, b) for (_, a), (_, b) in zip(leaves(state), leaves(old)))
+            condition, state = world.any(condition, others), refill(state, chosen)
+        groups[key] = condition, state
+    return list(groups.values())
+
+
+class Replayed(Recurrence):
+    """A plain generator. Its state is the trials so far, and its value comes from sending them to it afresh."""
+
+    def __init__(self, begin: Callable[[], Any]) -> None:
+        self.begin = begin
+
+    def first(self, start: Any) -> tuple:
+        return ()
+
+    def after(self, state: tuple, trial: Any) -> tuple:
+        return *state, trial.row._replace(followed=(), assumed=True)
+
+
+class Unknown(Recurrence):
+    """A rule that may yield anything."""
+
+    def first(self, start: Any) -> None:
+        return None
+
+    def after(self, state: None, trial: Any) -> None:
+        return None
+
+
+class Machine:
+    """A method's runs. Its state holds those of the radius rule, the reference, and the rules that a claim follows."""
+
+    def __init__(self, world: World, method: Method, domain: Any) -> None:
+        self.world, self.method, self.search = world, lifted(world, method), search_of(method.recovery)
+        self.reference = method.reference  # as it was given
+        self.closed = {"radius": closed(method.radius, "radii"), "reference": closed(method.reference)}
+        self.f0, self.gnorm0 = world.fresh(), world.fresh()
+        self.domain = world.all(domain, self.gnorm0 > 0)
+        self.start = self._view(f=self.f0, gnorm=self.gnorm0)
+        self.fits = type(method.step).__module__.startswith("ntrlib.parts.step.") or (
+            type(method.step).__module__.startswith("ntrlib.methods.")
+        )
+        self.reads: set[str] = set()  # the columns that the claim has asked for
+        self.with_radius = False  # until something asks for it, the radius is any positive number
+        self.followed: list[tuple[Any, str | None]] = []
+        self.rules: list[Any] = []
+        self.failure = "a division by zero or the root of a negative number"
+
+    def read(self, name: str) -> str:
+        if name not in COLUMNS:
+            self.world.refuse(f"the claim reads {name}, and a proof knows only {', '.join(COLUMNS)}")
+        self.reads.add(name)
+        self.with_radius |= name in ("radius", "step_norm")
+        return name
+
+    def follow(self, rule: Any, field: str | None) -> int:
+        rule = self.reference if rule is self.method.reference else rule
+        if why := closed(rule) or ("" if self.search.known else "the recovery is not one of the library's"):
+            self.world.refuse(why)
+        self.followed.append((lifted(self.world, rule), field))
+        return len(self.followed) - 1
+
+    def initial(self, name: str) -> Any:
+        if name in ("f", "gnorm"):
+            return getattr(self.start, name)
+        if self.closed[name]:
+            self.world.refuse(self.closed[name])
+        rule = getattr(self.method, name)
+        return rule.value(rule.first(self.start))
+
+    def _view(self, **known: Any) -> Any:
+        def get(name: str) -> Any:
+            self.with_radius |= name in ("radius", "length")
+            if name == "ratio" and "row" in known:
+                return known["row"].ratio
+            return known[name] if name in known else self.world.refuse(f"a rule reads {name}, which is no scalar")
+
+        return View(get)
+
+    def _trial(self, row: Row) -> Any:
+        return self._view(
+            origin=self._view(f=row.f, gnorm=row.gnorm), point=self._view(f=row.f_next, gnorm=row.gnorm_next),
+            reference=row.reference, radius=row.radius, length=row.step_norm, predicted=row.predicted, f=row.f_trial,
+            accepted=row.accepted, moved=row.moved, noise=0.0, row=row,
+        )  # fmt: skip
+
+    def begin(self, replay: bool) -> Cases:
+        """The first state. A plain generator is run if `replay`, and may otherwise yield anything."""
+        radius, reference = self.method.radius, self.method.reference
+        if self.closed["radius"]:
+            radius = Replayed(lambda: self.method.radius.radii(self._view(point=self.start))) if replay else Unknown()
+        if self.closed["reference"]:
+            reference = Replayed(lambda: self.method.reference.track(self.start)) if replay else Unknown()
+        self.rules = [radius if self.with_radius else Unknown(), reference, *(rule for rule, _ in self.followed)]
+        return self.call(lambda: tuple(rule.first(self.start) for rule in self.rules), self.domain)
+
+    def call(self, code: Callable[[], Any], given: Any, prune: bool = False) -> Cases:
+        """What the code returns, over all its paths. A path that raises is a hazard."""
+        world, cases = self.world, []
+        for path, result in world.explore(code, given, prune):
+            if isinstance(result, Exception):
+                world.hazard(world.all(given, path))
+                self.failure = f"{type(result).__name__}: {result}"
+            else:
+                cases.append((path, result))
+        if not (cases := merged(world, cases)):
+            raise Undecided(f"on symbols a rule raised {self.failure}")
+        return cases if len(cases) > 1 else [(True, cases[0][1])]
+
+    def value(self, i: int, states: Cases, given: Any, field: str | None = None) -> Any:
+        """What rule i yields, or a field of its state."""
+        world, rule, cases = self.world, self.rules[i], []
+        if isinstance(rule, Unknown):
+            return world.fresh()
+
+        def value(state: Any) -> Any:
+            if not isinstance(rule, Replayed):
+                found = getattr(state, field) if field else rule.value(state)
+                return found if field and is_condition(found) else world.number(found)
+            values = rule.begin()
+            return world.number([next(values), *(values.send(self._trial(row)) for row in state)][-1])
+
+        for condition, state in states:
+            own = self.call(lambda s=state: value(s[i]), world.all(given, condition), isinstance(rule, Replayed))  # type: ignore[misc]
+            cases.append((condition, own[0][1]))
+        return merged(world, cases)[0][1]
+
+    def advance(self, states: Cases, f: Any, gnorm: Any, given: Any, retries: bool = True) -> tuple[Row, Cases]:
+        """One more trial, and the states after it. Without `retries`, each trial ends an iteration."""
+        world, search = self.world, self.search
+        radius, reference = self.value(0, states, given), self.value(1, states, given)
+        followed = tuple(self.value(i, states, given, field) for i, (_, field) in enumerate(self.followed, 2))
+        length, predicted, f_trial, f_found, gnorm_found = (world.fresh() for _ in range(5))
+        drop = reference - f_trial
+        accepted = moved = world.all(drop >= self.method.accept * predicted, drop > 0)
+        known = [given, gnorm > 0, radius > 0, length > 0, predicted > 0, gnorm_found >= 0]
+        known += [length <= radius] * self.fits
+        if search.bound:
+            moved = world.any(accepted, world.all(world.fresh("Bool"), f_found < search.bound(f, reference)))
+        sent = world.any(moved, search.null_step if search.known else world.fresh("Bool"))
+        if not retries:
+            known.append(sent)
+            sent, moved = True, moved if search.null_step or not search.known else True
+            accepted = accepted if search.bound or search.null_step else True
+        f_next = world.choose(accepted, f_trial, world.choose(moved, f_found, f) if search.bound else f)
+        row = Row(
+            f, gnorm, reference, radius, length, predicted, f_trial, accepted, moved, f_next,
+            world.choose(moved, gnorm_found, gnorm), followed, world.all(*known),
+        )  # fmt: skip
+        trial, after = self._trial(row), []
+        for condition, state in states:
+            here = world.all(row.assumed, condition)
+            steps = [
+                self.call(lambda r=rule, s=own: r.after(s, trial), world.all(here, sent if i else True))  # type: ignore[misc]
+                for i, (rule, own) in enumerate(zip(self.rules, state))
+            ]
+            for cases in product(*steps):
+                paths, new = zip(*cases)
+                after.append((world.all(condition, sent, *paths), new))
+            after += [(world.all(condition, world.no(sent), path), (new, *state[1:])) for path, new in steps[0]]
+        return row, merged(world, after)
+
+    def reached(self, rows: list[Row]) -> tuple[Any, Any, Any]:
+        """f, ‖g‖ and all that is known, after these trials."""
+        return (rows[-1].f_next, rows[-1].gnorm_next, rows[-1].assumed) if rows else (self.f0, self.gnorm0, self.domain)
+
+    def unroll(self, states: Cases, f: Any, gnorm: Any, given: Any) -> Iterator[Row]:
+        while True:
+            row, states = self.advance(states, f, gnorm, given)
+            yield row
+            f, gnorm, given = row.f_next, row.gnorm_next, row.assumed

@@ -1,0 +1,124 @@
+"""The recorded findings: what a paper gave when it was last reviewed.
+
+No table cell, proof or verdict is read from them. They supply the fragile marks and ranges and the cases on which the
+long attacks ended, and reveal a departure.
+"""
+
+import csv
+import re
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+from ntrlib.papers.cells import Cell, shakes, unshaken
+from ntrlib.papers.folder import load
+from ntrlib.papers.lemmas import attack
+from ntrlib.papers.paper import Paper, Report, assess
+from ntrlib.papers.verdicts import Verdict
+
+AGREED = "All results agree with the recorded findings."
+UNRECORDED = "Nothing is recorded yet, so no figure is marked for rounding: run `ntrlib record` on the folder."
+SHAKES = 300
+HUNT_RUNS = 400  # twice a short attack's
+ERRATIC = 1.5  # a count that spans this factor is at the rounding floor, where it has no upper limit
+
+
+def paper_of(report: Report) -> Paper:
+    return load(report.folder or report.key)
+
+
+def _line(verdict: Verdict) -> dict[str, str]:
+    return {"claim": verdict.name, "verdict": verdict.verdict, "evidence": verdict.outcome or verdict.standing}
+
+
+def is_recorded(paper: Paper) -> bool:
+    return (paper.home / "recorded-claims.csv").is_file()
+
+
+def departures(report: Report) -> Iterator[str]:
+    """One line for each way in which the report differs from the recorded findings, if there are any."""
+    if not is_recorded(paper := paper_of(report)):
+        return
+
+    def said(row: dict[str, str] | None) -> str:
+        return "nothing" if row is None else ", ".join(dict.fromkeys([row["verdict"], row.get("evidence", "")]))
+
+    key, recorded = report.key, {row["claim"]: said(row) for row in paper.recorded("claims")}
+    found = {verdict.name: verdict for verdict in report.verdicts}
+    for name in recorded | found:
+        now = found.get(name)
+        if (after := said(_line(now) if now else None)) != (before := recorded.get(name, said(None))):
+            where = f" on {now.counterexample}" if now and now.counterexample else ""
+            yield f"{key}, {name}: recorded {before}; now {after}{where}"
+
+    rows, cells = paper.recorded_cells(), {cell.key: cell for cell in report.cells}
+    for place in rows | cells:
+        row, cell = rows.get(place), cells.get(place)
+        if not (row and cell and agrees(cell, row)):
+            was, has = row and (row["published"], row["ours"]), cell and (cell.published, cell.ours)
+            yield f"{key}, table {', '.join(place)}: (published, ours) recorded {was}, now {has}"
+
+
+def agrees(cell: Cell, row: dict[str, str]) -> bool:
+    """A stable cell must be as recorded; a fragile count may leave its recorded range by the range's width."""
+    if cell.published != row["published"]:
+        return False
+    if row["fragile"] == "no":
+        return (cell.ours, cell.verdict) == (row["ours"], row["verdict"])
+    if not row["low"]:
+        return True  # not a count: it has no digits to hold
+    low, high = int(row["low"]), int(row["high"])
+    slack = max(2, high - low)
+    return cell.ours.isdigit() and low - slack <= int(cell.ours) <= (inf if high >= ERRATIC * low else high + slack)
+
+
+def record_cells(paper: Paper, count: int = SHAKES) -> None:
+    """Rewrite the recorded cells, with the range of each under `count` last-bit perturbations."""
+    rows = []
+    versions = list(zip(*(paper.cells(shake) for shake in [unshaken, *shakes(count)])))
+    spans = {cell: {cell.ours, *(other.ours for other in others)} for cell, *others in versions}
+    # Once one count of a run moves, the run has taken another path, and none of its figures is safe.
+    unsteady = {cell[:4] for cell, seen in spans.items() if len(seen) > 1 and cell.ours.isdigit()}
+    # A figure may also have been seen to move on another processor. Its mark stays until the figure changes.
+    marked = {(place, row["ours"]) for place, row in paper.recorded_cells().items() if row["fragile"] == "yes"}
+    for cell, seen in spans.items():
+        span = [min(seen, key=int), max(seen, key=int)] if all(map(str.isdigit, seen)) else ["", ""]
+        fragile = len(seen) > 1 or (cell.ours and cell[:4] in unsteady) or (cell.key, cell.ours) in marked
+        rows.append([*cell[:8], "yes" if fragile else "no", *span])
+    _write(paper, "cells", [*Cell._fields[:8], "fragile", "low", "high"], rows)
+
+
+def record_hunts(paper: Paper, quick: bool = False) -> None:
+    """Attack each lemma that is not proved, at length, and rewrite the cases at which the attacks end.
+
+    With `quick`, a case is kept while the code is what it attacked, and otherwise the attack is a short one.
+    """
+    cases: dict[str, Any] = {
+        lemma.claim.name: paper.case(lemma) if quick else attack(lemma, paper.family_of(lemma), HUNT_RUNS // 200)
+        for lemma in paper.lemmas
+        if paper.attacks(lemma)
+    }
+    _write(paper, "hunts", ["claim", "code", "case"], [[n, paper.digest, case.to_json()] for n, case in cases.items()])
+
+
+def record_claims(paper: Paper) -> None:
+    verdicts = assess.__wrapped__(paper).verdicts  # not an earlier result: the attacks may have been recorded since
+    _write(paper, "claims", ["claim", "verdict", "evidence"], [list(_line(v).values()) for v in verdicts])
+
+
+def record(paper: Paper, shakes: int = SHAKES) -> None:
+    """Rewrite all the recorded findings."""
+    record_cells(paper, shakes)
+    record_hunts(paper)
+    record_claims(paper)
+
+
+def _write(paper: Paper, name: str, header: list[str], rows: list[list[Any]]) -> None:
+    """Whole or not at all. An apostrophe keeps text from running as a formula in a spreadsheet."""
+    path, draft = paper.home / f"recorded-{name}.csv", paper.home / f".recorded-{name}.draft"
+    if not (rows or name == "claims" or path.exists()):
+        return
+    with draft.open("w", encoding="utf-8", newline="") as file:
+        texts = ([re.sub(r"^(?=[=@+'-])(?!-[\d.e+-]+$)", "'", str(cell)) for cell in row] for row in [header, *rows])
+        csv.writer(file, lineterminator="\n").writerows(texts)
+    draft.replace(path)

@@ -1,0 +1,30 @@
+"""All that a notebook shows: verdicts, tables, figures and widgets. A paper is one from `papers.load`, or its name."""
+
+from ntrlib.core.table import Table
+from ntrlib.display import reports
+from ntrlib.display.cells import published
+from ntrlib.display.evidence import answer, checked, error_ratios, findings, guard
+from ntrlib.display.plots import canvas, curves, intervals
+from ntrlib.display.proof_map import proof_map
+from ntrlib.display.reports import experiments, small_print, standings
+from ntrlib.display.widgets import compose, explore, live_table, preview, references, region
+from ntrlib.papers import KEYS, load
+from ntrlib.papers.folder import Source
+from ntrlib.papers.paper import assess
+from ntrlib.papers.verdicts import loose
+
+__all__ = [
+    "Table", "answer", "canvas", "checked", "compose", "curves", "error_ratios", "experiments", "explore", "findings",
+    "guard", "intervals", "live_table", "loose", "preview", "proof_map", "published", "references", "region",
+    "scoreboard", "small_print", "standings", "verdicts",
+]  # fmt: skip
+
+
+def verdicts(paper: Source) -> reports.Html:
+    """Every verdict on a paper, computed now, and any way in which it departs from the recorded findings."""
+    return reports.verdict_box(assess(load(paper)))
+
+
+def scoreboard(*papers: Source) -> Table:
+    """A line for each paper, computed now. By default, our five."""
+    return reports.scoreboard(assess(load(paper)) for paper in papers or KEYS)

@@ -1,0 +1,226 @@
+"""Cui (2014): the checks of its lemmas and theorems. Its notebook holds the same checks, line for line.
+
+The paper leaves the β of Lemma 6 open. The Cauchy point earns 1 / (2 + 2σ), so β = 1/4 serves for every σ < 1.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ntrlib import parts
+from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, near_misses, run
+from ntrlib.checks.cases import SMOOTH
+from ntrlib.checks.measures import approach, cauchy_bound, equal, lengths, predicted, thirds, vanishes
+from ntrlib.checks.measures.conic import INTERPOLATION_ALLOWANCE, interpolation, unscaled_horizon, updates
+from ntrlib.checks.measures.rates import FALLING
+from ntrlib.checks.measures.statements import in_level_set
+from ntrlib.checks.measures.trace import iterate_index, values
+from ntrlib.core.arrays import Array
+from ntrlib.methods.cui2014 import cui2014
+from ntrlib.papers import Family, Lemma, NearMiss, about
+from ntrlib.solver.method import Method
+
+from . import examples
+from .examples import METHOD
+from .ledger import Ledger
+from .tables import table_problems
+
+PRINTED = about.read(Path(__file__).parent, "cui2014")["ranges"]
+# Assumption 5 with M1 = M2 = 10 and σ = 0.99, and any step that meets Lemma 6 with β = 1/4.
+HYPOTHESES = Hypotheses("[-10, 10]", cauchy=0.25, horizon=10.0, sigma=0.99)
+FAMILY = Family(cui2014, PRINTED | {"sigma": "(0, 1)"})  # with our own model and step
+
+
+def _with_cauchy_step(**parameters: Any) -> Method:
+    """The worst solver that Lemma 6 can mean. Unlike the dogleg, it takes an indefinite B."""
+    return replace(cui2014(**parameters), step=parts.Cauchy())
+
+
+@cache
+def runs() -> list[Run]:
+    return [*(run(METHOD, problem) for problem in table_problems()), *FAMILY.runs(18, maxiter=50)]
+
+
+@cache
+def smooth_runs() -> list[Run]:
+    """On the problems whose Lipschitz constant is known."""
+    rng = np.random.default_rng(0)
+    starts = [replace(problem, x0=(3 * rng.normal(size=problem.n)).round(2)) for problem in 6 * SMOOTH]
+    return [run(FAMILY.draw(rng), problem, maxiter=30) for problem in starts]
+
+
+@cache
+def final_runs() -> list[Run]:
+    return measures.local_runs(METHOD)
+
+
+def eq_14(run: Run) -> Iterator[Inequality]:
+    f, m = values(run), getattr(run.method.reference, "memory", 1)
+    M = np.array([max(f[k], f[max(0, k - m + 1) : k + 1].mean()) for k in range(f.size)])
+    yield from equal(run.trace.reference, M[iterate_index(run)])
+
+
+def stay_bounded(run: Run) -> Iterator[Inequality]:
+    t, e = run.trace, lengths(run.trace.x - measures.solution(run))
+    early, late = e >= 1e-6, (e < 1e-6) & (e > 1e-12)
+    for size in t.model_norm, lengths(t.horizon):
+        yield Inequality(size, 10 * size[early].max(), premise=late)
+
+
+def pole_outside_unaided(run: Run) -> Iterator[Inequality]:
+    α = [unscaled_horizon(model) for _, model in updates(run)]
+    yield Inequality(lengths(α)[:-1] * run.trace.radius[1:], 1.0)
+
+
+def pole_outside(run: Run) -> Iterator[Inequality]:
+    α, Δ, σ = run.trace.horizon, run.trace.radius, getattr(run.method.model, "sigma", 0)
+    yield Inequality(lengths(α) * Δ, σ)
+
+
+def lemma_6(run: Run) -> Iterator[Inequality]:
+    yield Inequality(cauchy_bound(run) / 4, predicted(run))
+
+
+def error_bound(run: Run) -> Array:
+    """C in |actual - predicted| ≤ C ‖s‖². It is infinite if the problem's Lipschitz constant is unknown."""
+    t, L = run.trace, getattr(run.problem, "lipschitz", np.inf)
+    α = lengths(t.horizon)
+    room = 1 - α * t.radius
+    return L / 2 + t.gnorm * α / room + t.model_norm / (2 * room**2)
+
+
+def lemma_7(run: Run) -> Iterator[Inequality]:
+    t, rounding = run.trace, 1e-14 * abs(run.trace.f)
+    error = abs(t.f - t.f_trial - predicted(run))
+    yield Inequality(error, error_bound(run) * t.step_norm**2 + rounding)
+
+
+def safe_radius(run: Run) -> Array:
+    """δ: by Lemmas 6 and 7, a trial with Δ ≤ δ is accepted."""
+    return (1 - run.method.accept) * run.trace.gnorm / (4 * error_bound(run))
+
+
+def lemma_8(run: Any) -> Iterator[Inequality]:
+    Δ, rejected = run.trace.radius, run.trace.outcome == "rejected"
+    yield Inequality(safe_radius(run), Δ, premise=rejected)
+    cut = rejected & (Δ < 1e100)  # the solver caps the radius there
+    yield Inequality(Δ[1:], run.method.radius.shrink * Δ[:-1], premise=cut[:-1])
+
+
+def induction(run: Any) -> Iterator[Inequality]:
+    t = run.trace
+    yield Inequality(t.reference, along(run, Ledger(run.method.reference.memory)), scale=abs(t.f[0]))
+
+
+def lemma_9(run: Any) -> Iterator[Inequality]:
+    t, accepted = run.trace, run.trace.outcome == "accepted"
+    λ, τ = 1 / run.method.reference.memory, run.method.accept / 4
+    b = cauchy_bound(run) * accepted
+    yield Inequality(t.f_next, t.f[0] - τ * λ * (b.cumsum() - b) - τ * b, premise=accepted)
+
+
+def factors(run: Any) -> Array:
+    """μ at each trial, recomputed from the ratios by Step 4, (18) and (53)."""
+    rule, μ, smoothed = run.method.radius, [run.method.radius.mu0], None
+    for t in run.trace[:-1]:
+        if t.outcome == "accepted":
+            smoothed = t.ratio if smoothed is None else 0.85 * t.ratio + 0.15 * smoothed
+        change = rule.shrink if t.outcome != "accepted" else rule.grow if smoothed >= rule.high else 1
+        μ.append(min(change * μ[-1], 1e30))  # the library caps μ there
+    return np.array(μ)
+
+
+def theorem_11(run: Any) -> Iterator[Inequality]:
+    t, m, steps = run.trace, run.method.reference.memory, run.trace.outcome == "accepted"
+    ε, K, μ = t.gnorm.min(), t.model_norm.max(), factors(run).min()
+    top = along(run, parts.WindowMax(m - 1))  # the largest of the last m values
+    fall = top - t.f_next[-1] + 1e-12 * abs(top)  # from each trial to the end, with rounding
+    after_cut = steps & np.append(False, ~steps[:-1])
+    floors = run.method.radius.shrink * safe_radius(run).min(), min(μ, 1) * ε / (2 * K + 1)
+    for counted, Δ in zip((after_cut, steps), floors):
+        to_come, gain = counted[::-1].cumsum()[::-1], run.method.accept / (4 * m) * ε * Δ
+        yield Inequality(to_come * gain, fall, premise=to_come * gain > 0)
+
+
+def off_newton(run: Run) -> Array:
+    """The quotient in (45), over ‖H‖, at the steps near the solution."""
+    t, H = run.trace, measures.hessian(run, measures.solution(run))
+    k, _, _ = approach(run)
+    return (lengths(t.g + t.step @ H) / t.step_norm / np.linalg.norm(H))[k]
+
+
+def eq_45(run: Run) -> Iterator[Inequality]:
+    middle, last = thirds(off_newton(run))
+    yield Inequality(last, max(middle / 2, 1e-12))
+
+
+def theorem_12(run: Run) -> Iterator[Inequality]:
+    _, e, e_next = approach(run)
+    middle, last = thirds(e_next / e)
+    yield Inequality(last, max(middle / 2, 1e-12), premise=vanishes(off_newton(run)))
+
+
+def _of_our_parts(claim: Claim, control: NearMiss) -> Lemma:
+    valleys = {"problems": ["rosenbrock", "freudenstein-roth", "wood"], "runs": 30}
+    return Lemma(claim, control, family=FAMILY, proof=False, attack=valleys)
+
+
+def _local(claim: Claim, control: NearMiss) -> Lemma:
+    return Lemma(claim, control, final_runs, "evidence")
+
+
+_inflated, _tilted = near_misses.inflated(METHOD), near_misses.tilted(METHOD)
+# Chosen values of f come with a huge Lipschitz constant, so they add nothing to a claim that reads it or reads no f.
+_known = {"problems": SMOOTH}
+_matches = "before α is shortened, the model has the last iterate's f and g"
+_approaches = "‖g + Hs‖/‖s‖ in the last third is at most half of that in the middle third"
+LEMMAS = (
+    _of_our_parts(Claim("Interpolation", _matches, interpolation, INTERPOLATION_ALLOWANCE), _tilted),
+    _of_our_parts(Claim("Eq. 14", "M_k = max(f_k, mean of the last m values)", eq_14), _inflated),
+    _local(Claim("Assumption 5(ii)", "‖B‖ and ‖α‖ do not grow tenfold near x*", stay_bounded), examples.DRIFTING),
+    Lemma(
+        Claim("Assumption 5(iii), unaided", "‖α‖Δ < 1 before α is shortened", pole_outside_unaided),
+        examples.WIDE,
+        proof=False,
+        attack=False,
+    ),
+    _of_our_parts(Claim("Assumption 5(iii)", "‖α‖Δ ≤ σ", pole_outside), _tilted),
+    Lemma(
+        Claim("Lemma 6", "pred ≥ β‖g‖ min(Δ, ‖g‖/‖B‖), with β = 1/4", lemma_6),
+        examples.FADING,
+        family=Family(_with_cauchy_step, PRINTED, replace(HYPOTHESES, cauchy=None)),
+        proof=False,
+        attack=_known,
+    ),
+    Lemma(
+        Claim("Lemma 7", "|actual − pred| ≤ C‖s‖²", lemma_7), examples.MISLED, smooth_runs, proof=False, attack=_known
+    ),
+    Lemma(
+        Claim("Lemma 8", "the number of rejections is finite: each has Δ > δ, and multiplies Δ by c0", lemma_8),
+        examples.CYCLING,
+        smooth_runs,
+        proof=False,
+        attack=_known,
+    ),
+    Lemma(
+        Claim("Induction for Lemma 9", "M_k ≤ f_0 − λ Σ Ared_r", induction),
+        _inflated,
+        proof={"m": (1, 6), "eta0": PRINTED["eta0"], "eta1": PRINTED["eta1"]},  # m = 8 is at z3's cap on work
+    ),
+    Lemma(Claim("Lemma 9", "f_k ≤ f_0 less the sum (28)", lemma_9), _inflated, proof=False),
+    Lemma(Claim("Lemma 10", "f_k ≤ f_0", in_level_set), _inflated),
+    Lemma(
+        Claim("Theorem 11", "the number of steps with ‖g‖ ≥ ε, times their least gain, fits in f's fall", theorem_11),
+        examples.STALLING,
+        lambda: [*runs(), *smooth_runs()],
+        proof=False,
+        attack={"steps": 30, "runs": 150},
+    ),
+    _local(Claim("Theorem 12", FALLING, theorem_12), near_misses.linear(METHOD)),
+    _local(Claim("Eq. 45 with our update", _approaches, eq_45), examples.STIFF),
+    Lemma(Claim("Eq. 45 with any update", _approaches, eq_45), examples.STIFF, lambda: [examples.frozen()], "evidence"),
+)

@@ -1,0 +1,171 @@
+"""Ye et al. (2018): the checks of its lemmas and theorems. Its notebook holds the same checks, line for line."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from ntrlib import problems
+from ntrlib.checks import Claim, Hypotheses, Inequality, Run, measures, near_misses, run
+from ntrlib.checks.cases import GROUND, SMOOTH
+from ntrlib.checks.measures import cauchy_bound, cauchy_share, equal, lengths, predicted
+from ntrlib.checks.measures.rates import FALLING
+from ntrlib.checks.measures.statements import between, cauchy_decrease, in_level_set
+from ntrlib.methods.ye2018 import ye2018
+from ntrlib.papers import Family, Lemma, about
+
+from .counterexamples import ANY_STEP, DEFINITE, LEAKING, SHORT, STUCK, flat_model, half_steps, lenient
+
+METHOD = ye2018()
+FAMILY = Family(ye2018, about.read(Path(__file__).parent, "ye2018")["ranges"])
+REPAIRED = FAMILY._replace(build=partial(ye2018, success="max"))
+
+
+@cache
+def runs() -> list[Run]:
+    examples = "rosenbrock", "powell-as-printed", "dixon", "broyden-tridiagonal"
+    return [*(run(METHOD, problems.get(name, 32)) for name in examples), *FAMILY.runs(18)]
+
+
+@cache
+def smooth_runs(repaired: bool = False) -> list[Run]:
+    """The paper's model and step, with random starts and parameters, on functions whose L is known."""
+    rng, family = np.random.default_rng(0), REPAIRED if repaired else FAMILY
+    return [run(family.draw(rng), replace(each, x0=rng.normal(0, 3, each.n).round(2))) for each in 6 * SMOOTH]
+
+
+def eq_10(run: Run) -> Iterator[Inequality]:
+    f, D, η = run.trace.f, run.trace.reference, getattr(run.method.reference, "eta", 0)
+    yield from equal(D[0], f[0])
+    yield from equal(D[1:], η * D[:-1] + (1 - η) * f[1:])
+
+
+def eq_11(run: Run) -> Iterator[Inequality]:
+    κ = run.trace.model_norm / run.trace.model_least.clip(1e-300)
+    yield Inequality(np.sqrt(κ) / (1 + κ) * cauchy_bound(run), predicted(run))
+
+
+def eq_17(run: Run) -> Iterator[Inequality]:
+    t, μ = run.trace, run.method.accept
+    yield Inequality(t.f_next, t.reference - μ * t.predicted, premise=t.outcome != "rejected")
+
+
+def eq_18(run: Run) -> Iterator[Inequality]:
+    t, D, μ, τ = run.trace, run.trace.reference, run.method.accept, min(cauchy_share(run), 0.5)
+    fall = μ * τ * cauchy_bound(run)
+    yield Inequality(D[1:], (D - fall)[:-1], premise=t.outcome[:-1] != "rejected")
+
+
+def eq_33(run: Run) -> Iterator[Inequality]:
+    t, D, μ, η = run.trace, run.trace.reference, run.method.accept, run.method.reference.eta
+    fall = (1 - η) * μ * t.predicted
+    yield Inequality(D[1:], (D - fall)[:-1], premise=t.outcome[:-1] != "rejected")
+
+
+def safe_share(run: Run, τ: float) -> float:
+    """σ: no step shorter than σ‖g‖ is rejected. It needs τ ≤ 1/2, and is 0 if L is unknown."""
+    L, β = getattr(run.problem, "lipschitz", np.inf), run.trace.model_norm.max()
+    return 2 * τ * (1 - run.method.accept) / (L + β)
+
+
+def few_rejections(run: Run) -> Iterator[Inequality]:
+    t, c1, σ = run.trace, run.method.radius.shrink, safe_share(run, min(cauchy_share(run), 0.5))
+    k, rejected = np.arange(len(t)), t.outcome == "rejected"
+    first = np.maximum.accumulate(k * np.append(True, ~rejected[:-1]))  # the first trial from x_k
+    yield Inequality(σ * t.gnorm, c1 ** (k - first) * t.radius[first], premise=rejected & (σ > 0))
+
+
+def radius_kept(run: Run) -> Iterator[Inequality]:
+    Δ, success = run.trace.radius, run.trace.outcome == "accepted"
+    yield Inequality(Δ[:-1], Δ[1:], premise=success[:-1])
+
+
+def few_successes(run: Run, τ: float | None = None) -> Iterator[Inequality]:
+    t, μ, η = run.trace, run.method.accept, run.method.reference.eta
+    τ, ε = τ or min(cauchy_share(run), 0.5), np.minimum.accumulate(t.gnorm)
+    δ = np.minimum(t.radius[0], run.method.radius.shrink * safe_share(run, τ) * ε)
+    spent = np.cumsum(t.outcome == "accepted") * (1 - η) * μ * τ * ε * δ
+    yield Inequality(spent, t.f[0] - getattr(run.problem, "floor", -np.inf), premise=δ > 0)
+
+
+def as_if_optimal(run: Run) -> Iterator[Inequality]:
+    yield from few_successes(run, τ=0.5)
+
+
+def theorem_2(run: Run) -> Iterator[Inequality]:
+    t, H = run.trace, measures.hessian(run, measures.solution(run))
+    k, e, e_next = measures.approach(run)
+    a5 = (lengths(t.model_step + t.g) <= 1e-9 * t.gnorm)[k[-3:]].all()
+    misfit = lengths(t.model_step - t.step @ H) / t.step_norm / np.linalg.norm(H)  # (43)
+    middle, last = measures.thirds(e_next / e)
+    yield Inequality(last, max(middle / 2, 1e-12), premise=a5 and measures.vanishes(misfit[k]))
+
+
+_BOUND = "τ‖g‖ min(Δ, ‖g‖/‖B‖)"
+_FEW = "the number of successes with ‖g‖ ≥ ε is within the bound that the proof gives"
+_inflated, _timid = near_misses.inflated(METHOD), near_misses.timid(METHOD)
+# Chosen values of f come with a huge L, which empties the bounds that contain it, so these attacks name their problems.
+_in_counts = partial(Lemma, proof=False, attack={"problems": SMOOTH, "runs": 300, "steps": 60})
+_in_steps = partial(Lemma, family=FAMILY._replace(within=DEFINITE), proof=False, attack={"problems": SMOOTH})
+_by_hand = {"problems": GROUND[:2], "runs": 50}
+
+LEMMAS = (
+    Lemma(Claim("Eq. 10", "D_k = η D_{k-1} + (1 − η) f_k", eq_10), _inflated),
+    Lemma(Claim("Lemma 1", "f_{k+1} ≤ D_{k+1} ≤ D_k", between), _inflated),
+    Lemma(Claim("Lemma 2", "f_k ≤ f_0", in_level_set), _inflated),
+    Lemma(Claim("Eq. 17", f"f_{{k+1}} ≤ D_k − μ pred, where pred ≥ {_BOUND} by (11)", eq_17), lenient()),
+    Lemma(Claim("Eq. 18", f"D_{{k+1}} ≤ D_k − μ{_BOUND}", eq_18), lenient(eta=0), proof=False, attack=_by_hand),
+    Lemma(Claim("Eq. 33", f"D_{{k+1}} ≤ D_k − (1 − η) μ pred, where pred ≥ {_BOUND} by (11)", eq_33), lenient()),
+    _in_counts(
+        Claim("Lemma 3", "the number of rejections in a row is at most 1 + log(Δ/σ‖g‖) / log(1/c1)", few_rejections),
+        STUCK,
+        smooth_runs,
+        family=FAMILY._replace(within=ANY_STEP),
+        attack={"problems": SMOOTH},
+    ),
+    Lemma(
+        Claim("Theorem 1's last step", "Δ_{k+1} ≥ Δ_k after a success", radius_kept),
+        replace(SHORT, steps=2),
+        attack=_by_hand,
+    ),
+    Lemma(
+        Claim("Last step, repaired", "Δ_{k+1} ≥ Δ_k after a success, with max(Δ, c2‖d‖) in (14)", radius_kept),
+        replace(LEAKING, steps=2),
+        partial(smooth_runs, True),
+        family=REPAIRED,
+    ),
+    _in_counts(
+        Claim("Theorem 1", f"{_FEW}, for any step that meets (11)", few_successes),
+        SHORT,
+        lambda: [*smooth_runs(), half_steps()],
+        family=FAMILY._replace(within=ANY_STEP),
+    ),
+    _in_counts(
+        Claim("Theorem 1, repaired", f"{_FEW}, with max(Δ, c2‖d‖) in (14)", few_successes),
+        LEAKING,
+        lambda: [*smooth_runs(True), half_steps("max")],
+        family=REPAIRED._replace(within=ANY_STEP),
+    ),
+    _in_steps(Claim("Eq. 11, τ = 1/2", f"the scaled Newton step has pred ≥ {_BOUND}", cauchy_decrease), _timid),
+    _in_steps(Claim("Eq. 11, τ(κ)", f"pred ≥ {_BOUND} with τ = √κ/(1 + κ), κ = cond(B)", eq_11), _timid),
+    _in_counts(
+        Claim("Theorem 1, scaled Newton step", f"{_FEW} for an optimal step, τ = 1/2", as_if_optimal),
+        SHORT,
+        lambda: [flat_model(), flat_model("max")],
+        family=FAMILY._replace(within=DEFINITE),
+    ),
+    _in_counts(
+        Claim("Theorem 1, bounded κ", f"{_FEW}, for the scaled Newton step and a bounded cond(B)", few_successes),
+        SHORT,
+        smooth_runs,
+        family=FAMILY._replace(within=Hypotheses("[0.1, 10]")),
+    ),
+    Lemma(
+        Claim("Theorem 2", FALLING, theorem_2),
+        near_misses.linear(METHOD),
+        cache(lambda: measures.local_runs(METHOD)),
+        "evidence",
+    ),
+)

@@ -1,0 +1,139 @@
+"""What the checks of cui2014 can tell, and what its table says about the program behind it."""
+
+from dataclasses import dataclass, replace
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from ntrlib import papers, parts
+from ntrlib.checks import check, prove, run
+from ntrlib.checks.measures import cauchy_share
+from ntrlib.methods.cui2014 import cui2014
+
+PAPER = papers.load("cui2014")
+examples, lemmas, tables, variants = (
+    import_module(f"{PAPER.code.__package__}.{name}") for name in ("examples", "lemmas", "tables", "variants")
+)
+variant = variants.variant
+
+
+def verdict(name, solved):
+    return check(PAPER.lemma(name).claim, [solved]).verdict
+
+
+@dataclass(frozen=True)
+class CutAfterSuccess(parts.Cui):
+    def radii(self, model):
+        radius = self.mu0 * model.point.gnorm
+        while True:
+            yield radius
+            radius *= self.shrink
+
+
+@dataclass(frozen=True)
+class Heavy(parts.WeightedMean):
+    """All the weight on the largest value, against λ > 0 in (15)."""
+
+    def value(self, state):
+        return max(state)
+
+
+@pytest.mark.parametrize("stall", [1e-2, 8.8e-5, 1e-12])
+def test_theorem_11_catches_a_stall_at_any_level(stall):
+    faulty = replace(examples.STALLING, method=replace(examples.EXACT, step=examples.Fading(0.2, stall)), steps=90)()
+    assert 1 < faulty.trace.gnorm_next.min() / stall < 1.01 and verdict("Theorem 11", faulty) == "fails"
+
+
+def test_theorem_11_needs_that_a_success_does_not_cut_mu():
+    faulty = run(replace(cui2014(), radius=CutAfterSuccess(0.1)), examples.PARABOLA, maxiter=20)
+    assert faulty.trace.gnorm_next.min() > 0.8 and verdict("Theorem 11", faulty) == "fails"
+
+
+def test_theorem_11_needs_a_reference_that_comes_down():
+    stuck = replace(cui2014(10, eta0=0.01), model=examples.Frozen(0.5))  # the full step goes from x to -x
+    sound = run(stuck, examples.PARABOLA, maxiter=60)
+
+    class Fixed:
+        memory = 4
+
+        def track(self, start):
+            while True:
+                yield 2 * start.f
+
+    faulty = run(replace(stuck, reference=Fixed()), examples.PARABOLA, maxiter=60)
+    assert faulty.trace.gnorm_next.min() > 0.999 and verdict("Theorem 11", faulty) == "fails"
+    assert verdict("Theorem 11", sound) == "holds"
+
+
+def test_theorem_12_needs_eq_45():
+    linear = PAPER.code.frozen()
+    assert np.allclose(linear.trace.x_next / linear.trace.x, 0.5)
+    assert [verdict(name, linear) for name in ("Eq. 45 with any update", "Theorem 12")] == ["fails", "not exercised"]
+    assert {verdict(name, linear) for name in ("Lemma 6", "Lemma 7", "Lemma 9", "Theorem 11")} == {"holds"}
+
+
+def test_no_beta_serves_the_near_miss_for_lemma_6():
+    shares = [cauchy_share(replace(examples.FADING, steps=steps)()) for steps in (7, 100, 300)]
+    assert shares[0] > 0.24 and shares[1] < 1e-2 and shares[2] < 1e-6
+
+
+def test_no_constant_serves_the_near_miss_for_lemma_7():
+    radii = [replace(cui2014(), radius=parts.Cui(mu0)) for mu0 in (1e-3, 1e-6)]
+    first = [replace(examples.MISLED, method=method)().trace[0] for method in radii]
+    assert [abs(t.f - t.f_trial - t.predicted) / t.step_norm for t in first] == pytest.approx([0.01, 0.01], rel=1e-3)
+
+
+def test_the_near_miss_for_lemma_8_never_accepts_and_that_for_lemma_9_goes_above_f0():
+    assert set(examples.CYCLING().trace.outcome) == {"rejected"}
+    t = PAPER.lemma("Lemma 9").control().trace
+    assert t.f_next.max() > t.f[0]
+
+
+def test_the_induction_for_lemma_9_is_refuted_without_a_least_weight():
+    heavy = replace(cui2014(m=2), reference=Heavy(2))
+    assert prove(PAPER.lemma("Induction for Lemma 9").claim, heavy, steps=3).verdict == "refuted"
+
+
+def test_the_recomputed_mu_gives_the_radius():
+    solved = run(replace(cui2014(), model=examples.Frozen(30.0)), "rosenbrock", maxiter=30)
+    t, mu = solved.trace, lemmas.factors(solved)
+    assert {0.25, 1.5} <= set((mu[1:] / mu[:-1]).round(9))
+    assert t.radius == pytest.approx(mu * t.gnorm / np.where(t.f == t.f[0], 1, 30))
+
+
+def test_a_bad_reading_is_named():
+    with pytest.raises(ValueError, match="unknown memory"):
+        variant(memory="lost")
+
+
+def test_entries_that_no_run_could_give_are_flagged():
+    rows = [row for row in PAPER.tables.rows if row.problem.name in ("gulf", "variably-dimensioned")]
+    cells = [cell for row in rows for cell in PAPER.tables.row_cells(row, cui2014)]
+    assert [cell.published for cell in cells if cell.verdict == "not comparable"] == ["11", "83", "46"]
+
+
+@pytest.mark.parametrize("mu0", np.geomspace(1e-4, 10, 16))
+def test_no_mu0_gives_both_gaussian_and_an_entry_in_conflict_with_it(mu0):
+    gaussian_fits = run(cui2014(mu0), "gaussian", trace=False, maxiter=3).result.success
+    for row in (row for row in tables.ROWS if (row["problem"], row["method"]) in tables.IN_CONFLICT):
+        rejections = run(cui2014(mu0), row["problem"], trace=False, maxiter=1).result.ntrial - 1
+        fits = rejections <= int(row["evaluations"]) - int(row["iterations"])
+        assert fits == (mu0 < {"brown-dennis": 0.0036, "gulf": 0.034}[row["problem"]])
+        assert not (fits and gaussian_fits)
+
+
+def test_the_variant_with_the_papers_options_is_the_printed_rule():
+    printed, opened = (run(method, "box-3d", maxiter=15).trace for method in (cui2014(), variant()))
+    assert opened.radius == pytest.approx(printed.radius, rel=1e-6)
+
+
+def test_the_variants_depart_as_they_say():
+    def radii(**options):  # on Gaussian, two rejections and then a very good step
+        t = run(variant(**options), "gaussian").trace
+        return t.radius[:4] / t.gnorm[:4]
+
+    assert radii(scale="‖g‖") == pytest.approx([1, 1 / 4, 1 / 16, 1.5 / 16])
+    assert radii(scale="‖g‖", memory="undone")[3] == pytest.approx(1.5)
+    assert radii(scale="‖g‖", memory="reset")[3] == pytest.approx(1)
+    assert run(variant(first="μ0"), "gaussian").trace.radius[0] == pytest.approx(1)

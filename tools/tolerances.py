@@ -1,0 +1,45 @@
+"""Move each tolerance of the stop 100 times up and down, one at a time, and see a test fail."""
+
+import sys
+from contextlib import redirect_stdout
+from io import StringIO
+from unittest.mock import patch
+
+import pytest
+
+from ntrlib.solver import tolerances
+
+TESTS = "tests/solver/test_tolerances.py"
+
+
+class Failures(list[str]):
+    """A pytest plugin."""
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.failed:
+            self.append(report.nodeid.partition("::")[2].partition("[")[0])
+
+
+def failures(name: str, factor: float) -> list[str]:
+    with patch.object(tolerances, name, factor * getattr(tolerances, name)), redirect_stdout(StringIO()):
+        status = pytest.main([TESTS, "--tb=no", "-p", "no:cacheprovider"], plugins=[failed := Failures()])
+    if status not in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED):
+        raise RuntimeError(f"pytest could not run {TESTS}")
+    return list(dict.fromkeys(failed))
+
+
+def main() -> int:
+    names, missed = [name for name in vars(tolerances) if name.isupper()], 0
+    if failed := failures(names[0], 1):
+        sys.exit(f"{failed[0]} fails with no tolerance moved")
+    for name in names:
+        for sign, factor in ("×", 100), ("/", 0.01):
+            failed = failures(name, factor)
+            missed += not failed
+            print(f"{name} {sign} 100: {', '.join(failed) or 'EVERY TEST PASSES'}", flush=True)
+    print(f"{2 * len(names) - missed} of {2 * len(names)} changes make a test fail")
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
