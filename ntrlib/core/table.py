@@ -18,8 +18,8 @@ FORMATS = ("text", "markdown", "latex", "csv", "html")
 # LaTeX is set for the article class, in characters of its usual type across the page and lines down it.
 PAGE_WIDTH, PAGE_LINES = 65, 40
 SIZES = (("", 1.0), (r"\footnotesize", 1.2), (r"\scriptsize", 1.35), (r"\tiny", 1.5))  # and how much more each fits
-SCRIPT = r"(?:\{(.*?)\}|(l\(k\)|[^\W_]+))"  # what follows _ or ^
-PROSE = 32  # a column with longer cells may be wrapped
+SCRIPT = r"(?:\{(.*?)\}|(l\(k\)|[0-9A-Za-zΑ-ω]+))"  # what follows _ or ^; the ² of e_k² is no part of it
+PROSE, NARROWEST = 32, 16  # a column with cells longer than the first may be wrapped, as far as the second
 
 
 class Bold(str):
@@ -49,6 +49,19 @@ def _typeset_latex(text: str) -> str:
 def _cell(cell: object) -> str:
     text = " ".join((cell if isinstance(cell, str) else str(cell)).split())
     return Bold(text) if isinstance(cell, Bold) else text
+
+
+def _width(text: str) -> float:
+    """In print, where capitals and the letters m and w are broader than the rest."""
+    return len(text) + 0.4 * len(re.findall("[A-Zmw]", text))
+
+
+def _narrowest(column: Sequence[str]) -> float:
+    """A header may break between its words, and so may prose. Other cells stay whole."""
+    header, *cells = column
+    is_prose = any(len(cell) > PROSE for cell in cells)
+    pieces = " ".join(column).split() if is_prose else [*header.split(), *cells]
+    return max(NARROWEST * is_prose, max(map(_width, pieces), default=0))
 
 
 def _aligned(lines: list[list[str]], escape: Callable[[str], str], bold: str, style: str) -> str:
@@ -83,18 +96,19 @@ class Table:
 
     def _latex(self, lines: list[list[str]], above: Sequence[str] = (), align: Sequence[str] = ()) -> str:
         """It needs no package. A long table is several, each with the header, so that pages can break between them."""
-        columns = [[len(cell) for cell in column] for column in zip_longest(*lines, fillvalue="")]
-        widths = [max(column) for column in columns]
-        prose = sum(width for width in widths if width > PROSE)
-        rigid, gaps = sum(widths) - prose, len(widths) * 1.2
-        needed = rigid + gaps + sum(min(width, 20) for width in widths if width > PROSE)
+        columns = list(zip_longest(*lines, fillvalue=""))
+        widths, gaps = [max(map(_width, column)) for column in columns], len(columns) * 1.3
         crowded = sum(widths) + 2 * gaps > PAGE_WIDTH
-        size, scale = next((each for each in SIZES[crowded:] if needed <= PAGE_WIDTH * each[1]), SIZES[-1])
-        room = max(PAGE_WIDTH * scale - rigid - gaps, 20)
-        allowed = [max(room * width / prose, 12) if width > PROSE and prose > room else width for width in widths]
+        sides = align or "l" * len(columns)
+        least = [_narrowest(c) if side == "l" else width for c, side, width in zip(columns, sides, widths)]
+        size, scale = next((each for each in SIZES[crowded:] if sum(least) + gaps <= PAGE_WIDTH * each[1]), SIZES[-1])
+        room, wanted = max(PAGE_WIDTH * scale - gaps - sum(least), 0), sum(widths) - sum(least)
+        allowed = (
+            [low + (width - low) * room / wanted for low, width in zip(least, widths)] if wanted > room else widths
+        )
         spec = "".join(
-            f"p{{{most / PAGE_WIDTH / scale:.2f}\\linewidth}}" if most < width else side
-            for most, width, side in zip(allowed, widths, align or "l" * len(widths))
+            f"p{{{most / PAGE_WIDTH / scale:.3f}\\linewidth}}" if most < width else side
+            for most, width, side in zip(allowed, widths, sides)
         )
         escape = _typeset_latex if self.formulas else latex
         head, *body = _aligned(lines, escape, r"\textbf{{{}}}", "latex_raw").splitlines()[2:-2]

@@ -69,6 +69,11 @@ def test_markdown_keeps_names_and_titles_as_text():
     assert r"a\&amp;b" in text and r"\$a\_\$" in text and text.startswith(r"**\*t\***")
 
 
+@pytest.mark.parametrize(("format", "expected"), [("html", "e<sub>k</sub>²"), ("latex", r"e\textsubscript{k}")])
+def test_a_power_is_no_part_of_the_subscript_before_it(format, expected):
+    assert expected in Table(["formula"], [["e_k²"]], formulas=True).render(format)
+
+
 def test_a_cp1252_console_prints_and_a_file_keeps_the_greek(real, monkeypatch):
     monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
     print(real, real.table(), real.summary("markdown"), real.describe(), Table(["Δ"], [["é"]]))
@@ -85,6 +90,7 @@ def test_latex_compiles_without_packages_and_stays_on_its_pages(real, tmp_path):
     pieces = [
         *(real.table("latex"), real.summary("latex"), real.describe("latex"), signs.render("latex")),
         *(gap.table("latex", layout="wide"), made_up(30).table("latex")),
+        Table(["a header of several words"] * 6, [["12 of 345"] * 6]).render("latex"),
         made_up(100).table("latex", ["nit", "nfev", "cpu"], "wide"),
     ]
     body = "\n\n".join(pieces)
