@@ -138,7 +138,7 @@ def _run(arguments: argparse.Namespace) -> int:
         with suppress(ValueError, SyntaxError):
             parameters[name] = ast.literal_eval(value)
     solved = checks.run(paper.build(**parameters), problems.get(arguments.problem, arguments.n), disp=True)
-    print("", reports.on_run(solved, paper.per_run, mark=""), sep="\n")
+    print("", reports.on_run(solved, paper.per_run, mark=""), *paper.outside(parameters), sep="\n")
     return 0
 
 

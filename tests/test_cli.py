@@ -22,6 +22,12 @@ def test_run_applies_the_parameters(capsys):
     assert "after 81 steps" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize(("memory", "remarked"), [(20, False), (21, True)])
+def test_run_remarks_on_a_value_that_the_verdicts_do_not_cover(capsys, memory, remarked):
+    assert main(["run", "amini2014", "beale", "--set", f"memory={memory}"]) == 0
+    assert (f"memory = {memory} is outside its range" in capsys.readouterr().out) == remarked
+
+
 def test_notebooks_never_overwrites(tmp_path, capsys):
     folder = tmp_path / "new" / "folder"
     assert main(["notebooks", str(folder)]) == 0

@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from numbers import Real
@@ -69,13 +69,16 @@ class Paper:
     def remarks(self) -> list[str]:
         """What is no error, and may be a slip."""
         defaults = {name: each.default for name, each in inspect.signature(self.build).parameters.items()}
-        outside = (
-            f"the default {name} = {value} of build() is outside its range in paper.toml, which the verdicts cover"
+        return [*self.outside(defaults, "the default {} of build()"), *self.tables.remarks]
+
+    def outside(self, values: Mapping[str, Any], subject: str = "{}") -> list[str]:
+        """A remark on each value that the verdicts do not cover."""
+        return [
+            f"{subject.format(f'{name} = {value}')} is outside its range in paper.toml, which the verdicts cover"
             for name, allowed in parse(self.about["ranges"]).items()
-            if isinstance(value := defaults[name], Real)
+            if isinstance(value := values.get(name), Real)
             and not (value in allowed if isinstance(allowed, list) else allowed.holds(float(value)))
-        )
-        return [*outside, *self.tables.remarks]
+        ]
 
     @cached_property
     def digest(self) -> str:
