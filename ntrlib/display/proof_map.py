@@ -1,5 +1,6 @@
 """Which lemma feeds which, coloured by verdict."""
 
+import re
 import textwrap
 from itertools import pairwise
 from typing import Any
@@ -54,7 +55,8 @@ def proof_map(paper: Source, title: str = "") -> plots.Picture:
     for name in names:
         standing = found.get(name, "undecided")
         frame = {"boxstyle": "round,pad=0.35", "facecolor": COLOURS[standing], "edgecolor": "0.3"}
-        text = textwrap.fill(f"{SIGNS[standing]} {name}", 19, max_lines=3, placeholder="…")
+        label = re.sub(r"(?<=\b\w)_k\b", "ₖ", name)
+        text = textwrap.fill(f"{SIGNS[standing]} {label}", 19, max_lines=3, placeholder="…")
         boxes[name] = ax.text(
             x[name], depth[name], text, ha="center", va="center", size=9, bbox=frame, parse_math=False
         )

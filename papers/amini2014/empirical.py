@@ -119,8 +119,9 @@ def experiments() -> Iterator[Verdict]:
     detail = f"at {loose(ignored, '.0%')} of the trials"
     yield experiment("Discards good values", "f_l(k) mostly ignores a lower f_k", ignored > 0.5, detail)
     nonmonotone = ("window", "standard"), ("average", "standard")
+    statement = "as references, the ceiling and C_k beat f_k"
     for model, exact in (("BFGS", False), ("Newton", True)):
-        yield contest(f"Valleys, {model}", "ratios (6) and (8) beat (3)", in_valleys(exact), *nonmonotone)
+        yield contest(f"Valleys, {model}", statement, in_valleys(exact), *nonmonotone)
     for name, *pair in (
         ("Shi-Guo beats Zhang", "shi-guo", "zhang"),
         ("Shi-Guo beats standard", "shi-guo", "standard"),
@@ -128,9 +129,8 @@ def experiments() -> Iterator[Verdict]:
     ):
         yield contest(name, "fewer evaluations on the MGH set", on_mgh(), (pair[0], pair[1]))
     yield contest("Hybrid, scaled B0", "it beats the standard method", with_scaled_start(), ("hybrid", "standard"))
-    yield contest("Nonmonotone beats standard", "ratios (6) and (8) beat (3) on the MGH set", on_mgh(), *nonmonotone)
+    yield contest("Nonmonotone beats standard", f"{statement} on the MGH set", on_mgh(), *nonmonotone)
     finds = _finds(RIVALS["standard"]) / _finds(RIVALS["window"])
-    yield decided(
-        "Global optimum", "ratio (6) reaches it from more starts than (3)", finds, what="finds by (3) over (6)"
-    )
+    statement = "the monotone method finds it from fewer starts than one with the ceiling"
+    yield decided("Global optimum", statement, finds, what="ratio of the finds")
     yield from map(_weakens, ("averaged", "gradient"))
