@@ -303,6 +303,8 @@ def test_every_page_of_the_site_is_typeset_and_its_links_lead_somewhere(site, pa
         for name, window in ("phone", PHONE), ("site", browser.WINDOW):
             page.set_viewport_size(window)
             assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (path.name, name)
+            verdicts = page.locator(".output.text_html:has(table):not(:has(th))")
+            assert verdicts.evaluate_all(CUT_OFF) == [], (path.name, name)
             photograph(page, f"{name}-{path.stem}", full_page=True)
         assert page.locator("article div.math").evaluate_all(CUT_OFF) == [], path.name
     assert formulas > 100
