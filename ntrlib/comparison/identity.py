@@ -12,7 +12,6 @@ import io
 import re
 import sys
 import sysconfig
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from functools import cache, lru_cache
@@ -23,6 +22,7 @@ from typing import Any
 import numpy as np
 
 from ntrlib.comparison.protocol import version
+from ntrlib.core.bytecode import codes
 
 ATOMS = (type(None), bool, float, complex, str, bytes)
 # What Python notes about a class or a module, as opposed to what its author wrote.
@@ -140,7 +140,7 @@ def _function(function: FunctionType) -> Node:
 def _code(code: CodeType) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
     """A digest of the instructions, with the global names and the modules that they may use."""
     parts, names, imports = [], set(), set()
-    for each in _nested(code):
+    for each in codes(code):
         steps = [step for step in dis.get_instructions(each) if step.opname != "EXTENDED_ARG"]
         names |= {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
         if {"globals", "eval"} & set(each.co_names):
@@ -156,13 +156,6 @@ def _code(code: CodeType) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
             each.co_names, each.co_varnames, each.co_argcount, each.co_kwonlyargcount, each.co_exceptiontable,
         ))  # fmt: skip
     return f"code {Digests()(parts)}", tuple(sorted(names)), tuple(sorted(imports))
-
-
-def _nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _nested(constant)
 
 
 def _instance(item: Any) -> Node:

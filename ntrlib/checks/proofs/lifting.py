@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks.proofs.purity import codes
 from ntrlib.checks.proofs.symbols import Symbol, World, greater, lesser
+from ntrlib.core.bytecode import codes
 from ntrlib.solver.method import PROTOCOLS, Method
 
 

@@ -7,12 +7,13 @@ import statistics
 from collections.abc import Iterator
 from itertools import pairwise
 from numbers import Real
-from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
+from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from ntrlib import parts
+from ntrlib.core.bytecode import codes
 from ntrlib.parts.protocols import note
 from ntrlib.parts.recurrence import Recurrence
 
@@ -20,13 +21,6 @@ PURE: list[Any] = [abs, all, any, bool, enumerate, float, int, len, list, max, m
 PURE += [super, tuple, zip, note, statistics.median, np.median]
 EFFECTS = {"STORE_GLOBAL", "STORE_ATTR", "DELETE_GLOBAL", "DELETE_ATTR", "IMPORT_NAME", "PUSH_EXC_INFO", "MATCH_CLASS"}
 PLAIN = (int, float, bool, str, type(None), np.number, np.ufunc)
-
-
-def codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from codes(constant)
 
 
 def inspects(function: Any) -> bool:
