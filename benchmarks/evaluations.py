@@ -1,6 +1,5 @@
 """Evaluations that `auto` and its peers need. Name some studies as arguments, or none to run them all."""
 
-import sys
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import peers
+from console import run_named, show
 from cutest import tuning_set
 from everyday import everyday, unscaled_logistic
 from fits import fits, in_other_units
@@ -20,7 +20,6 @@ from ntrlib import METHODS, Problem, compare, parts, problems
 from ntrlib.comparison import Comparison
 from ntrlib.comparison.agreement import above, mean_ratio
 from ntrlib.core.arrays import Array
-from ntrlib.core.table import Table
 
 AUTO = METHODS["auto"]
 DENSE = parts.BFGS(safeguard="sign", initial="scaled", self_scaling=True, use_values=True)
@@ -51,10 +50,6 @@ VARIANTS = {
     "unguarded radius": replace(AUTO, radius=parts.Interpolated()),
     "DENSE, unguarded": replace(AUTO, model=DENSE, radius=parts.Interpolated(), accept=1e-4),
 }
-
-
-def show(title: str, header: list[str], rows: list[list[Any]]) -> None:
-    print(Table(header, rows, title).render("markdown"), end="\n\n", flush=True)
 
 
 def interval(ratios: Array) -> str:
@@ -195,7 +190,4 @@ STUDIES: dict[str, Callable[[], None]] = {
 }
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(STUDIES):
-        sys.exit(f"no study is called {min(unknown)!r}: choose from {', '.join(STUDIES)}")
-    for name in sys.argv[1:] or STUDIES:
-        STUDIES[name]()
+    run_named(STUDIES)

@@ -1,7 +1,6 @@
 """What second derivatives buy. Name some studies as arguments, or none to run them all."""
 
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from console import run_named, show
 from scipy.optimize import minimize
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator
@@ -16,7 +16,6 @@ from scipy.sparse.linalg import LinearOperator
 from ntrlib import METHODS, Problem, compare, parts, problems
 from ntrlib.comparison.agreement import above, mean_ratio
 from ntrlib.core.arrays import Array
-from ntrlib.core.table import Table
 
 AUTO = METHODS["auto"]
 PLAIN = replace(AUTO, model=parts.HessianProducts(), step=parts.Steihaug())
@@ -104,7 +103,7 @@ def report(title: str, names: list[str], runs: dict[str, list[Run]], bases: list
         for key in runs
     ]
     header = ["solver", f"solved, of {len(names)}", *(f"cost against {base}" for base in bases)]
-    print(Table(header, rows, title).render("markdown"), end="\n\n")
+    show(title, header, rows)
     ours = list(runs)[-1]
     print("misses the test:", ", ".join(np.array(names)[~met[ours]]))
     print("ends higher:", ", ".join(np.array(names)[met[ours] & higher[ours]]))
@@ -212,7 +211,4 @@ STUDIES = {
 }
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(STUDIES):
-        sys.exit(f"no study is called {min(unknown)!r}: choose from {', '.join(STUDIES)}")
-    for name in sys.argv[1:] or STUDIES:
-        STUDIES[name]()
+    run_named(STUDIES)
