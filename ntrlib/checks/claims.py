@@ -40,8 +40,7 @@ class Claim:
         """The trials at which the premise held, and the margin at each. A NaN side counts as a violation."""
         trials, margins = [np.zeros(0, int)], [np.zeros(0)]
         with np.errstate(all="ignore"):
-            found = self.inequalities(run) if run.trace else ()
-            for inequality in [found] if isinstance(found, Inequality) else found:
+            for inequality in inequalities_of(self, run) if run.trace else ():
                 lhs, rhs, premise, scale = self._columns(inequality)
                 margin = (rhs - lhs) / np.maximum.reduce([abs(lhs), abs(rhs), scale])
                 margin = np.where(np.isnan(margin), np.where(lhs == rhs, 0, np.where(lhs < rhs, 1, -1)), margin)
@@ -61,6 +60,12 @@ class Claim:
                 f"the check of {self.name} has columns of unlike shapes: {', '.join(shapes)}; "
                 "where one is cut by [1:], cut the others by [:-1]"
             ) from None
+
+
+def inequalities_of(claim: Claim, run: Run) -> Iterable[Inequality]:
+    """A check may return one inequality instead of yielding it."""
+    found = claim.inequalities(run)
+    return [found] if isinstance(found, Inequality) else found
 
 
 def describe(part: object) -> str:

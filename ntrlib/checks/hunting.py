@@ -13,12 +13,11 @@ from ntrlib.checks import hypotheses, values
 from ntrlib.checks.cases import GROUND, SMOOTH, Arena, Build, Case, arena
 from ntrlib.checks.claims import Claim, Finding, check
 from ntrlib.checks.hypotheses import GENES, LAWS, Hypotheses, Play
-from ntrlib.checks.ranges import Interval, Ranges, parse
+from ntrlib.checks.ranges import Interval, Ranges, builder, parse
 from ntrlib.checks.runs import Run
 from ntrlib.checks.shrinking import Domains, shrink, simpler_cases, simpler_parameters
 from ntrlib.core.arrays import ROUNDING, Array
 from ntrlib.core.validate import whole
-from ntrlib.methods import resolve
 from ntrlib.problems import Problem, get
 from ntrlib.solver.method import Method
 
@@ -76,9 +75,7 @@ def hunt(
     ground = [get(each) if isinstance(each, str) else each for each in named]
     if not ground:
         raise ValueError("a hunt needs at least one problem")
-    if ranges and isinstance(method, Method | str):
-        raise ValueError("to vary parameters, pass a function that builds the method from them")
-    build = (lambda: resolve(method)) if isinstance(method, Method | str) else method
+    build = builder(method, ranges)
     domains = parse({name: _paired(x) for name, x in (ranges or {}).items()})
     search = _Search(claim, build, domains, within, steps, np.random.default_rng(seed))
     found = search.on_problems(ground, runs)
@@ -261,10 +258,8 @@ class _Search:
                 continue
             finding, case, written = attempt
             if finding.violations:
-                if self.examine(case).violations:
-                    return self.shrunk(finding, written, parameters, play) or Hunt(
-                        finding.margin, case, self.examine(case)
-                    )
+                if (replayed := self.examine(case)).violations:
+                    return self.shrunk(finding, written, parameters, play) or Hunt(finding.margin, case, replayed)
             elif not best or self.rank(finding.margin) <= self.rank(best[0]):
                 best = finding.margin, script, genes, case
             if case.steps == self.steps:  # a slope on which the method gets far is drawn more often

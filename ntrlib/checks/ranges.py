@@ -1,9 +1,12 @@
 """The values that a proof or a hunt lets a parameter take."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any, NamedTuple
+
+from ntrlib.methods import resolve
+from ntrlib.solver.method import Method
 
 Ranges = Mapping[str, tuple[float, float] | str | list[Any]]
 
@@ -30,6 +33,15 @@ def parse(ranges: Ranges | None) -> dict[str, Interval | list[Any]]:
     as "[0, 1)" or "(1, inf)". A list holds the choices themselves.
     """
     return {name: _one(name, given) for name, given in (ranges or {}).items()}
+
+
+def builder(method: Method | str | Callable[..., Method], ranges: Ranges | None) -> Callable[..., Method]:
+    """The function that takes the ranges' keywords. A method, or its name, takes none."""
+    if not isinstance(method, Method | str):
+        return method
+    if ranges:
+        raise ValueError("to vary parameters, pass a function that builds the method from them")
+    return lambda: resolve(method)
 
 
 def _one(name: str, given: Any) -> Interval | list[Any]:

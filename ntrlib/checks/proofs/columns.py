@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from ntrlib.checks.claims import Claim, Inequality
+from ntrlib.checks.claims import Claim, Inequality, inequalities_of
 from ntrlib.checks.proofs.machine import Machine, Row, View
 from ntrlib.checks.proofs.purity import inspects
 from ntrlib.checks.proofs.smt import Undecided
@@ -135,8 +135,7 @@ class Statement:
             return shown[name] if name in shown else self.world.refuse(f"the claim reads the run's {name}")
 
         def inequalities() -> list[Inequality]:
-            found = self.claim.inequalities(View(part))  # type: ignore[arg-type]
-            return [Inequality(*each) for each in ([found] if isinstance(found, Inequality) else found)]
+            return [Inequality(*each) for each in inequalities_of(self.claim, View(part))]  # type: ignore[arg-type]
 
         paths = self.world.explore(inequalities, given, prune=True)
         for _, result in paths:

@@ -187,9 +187,7 @@ class Machine:
         self.f0, self.gnorm0 = world.fresh(), world.fresh()
         self.domain = world.all(domain, self.gnorm0 > 0)
         self.start = self._view(f=self.f0, gnorm=self.gnorm0)
-        self.fits = type(method.step).__module__.startswith("ntrlib.parts.step.") or (
-            type(method.step).__module__.startswith("ntrlib.methods.")
-        )
+        self.fits = type(method.step).__module__.startswith(("ntrlib.parts.step.", "ntrlib.methods."))
         self.reads: set[str] = set()  # the columns that the claim has asked for
         self.with_radius = False  # until something asks for it, the radius is any positive number
         self.followed: list[tuple[Any, str | None]] = []

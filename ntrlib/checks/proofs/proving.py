@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks.claims import Claim, Inequality
+from ntrlib.checks.claims import Claim, Inequality, inequalities_of
 from ntrlib.checks.proofs.columns import Statement
 from ntrlib.checks.proofs.examples import ROUND, Choices, Example, roundest
 from ntrlib.checks.proofs.induction import induct
@@ -16,7 +16,7 @@ from ntrlib.checks.proofs.machine import COLUMNS, Machine, Row
 from ntrlib.checks.proofs.replay import replay, wandering
 from ntrlib.checks.proofs.smt import Exhausted, Undecided
 from ntrlib.checks.proofs.symbols import Symbol, World
-from ntrlib.checks.ranges import Interval, Ranges, parse
+from ntrlib.checks.ranges import Interval, Ranges, builder, parse
 from ntrlib.checks.runs import Run
 from ntrlib.core import validate
 from ntrlib.methods import resolve
@@ -176,11 +176,7 @@ class Case:
 
 def _instances(claim: Claim, run: Run) -> list[tuple[float, float]]:
     with np.errstate(all="ignore"):
-        found = claim.inequalities(run)
-        sides = [
-            np.broadcast_arrays(*map(np.atleast_1d, each))
-            for each in ([found] if isinstance(found, Inequality) else found)
-        ]
+        sides = [np.broadcast_arrays(*map(np.atleast_1d, each)) for each in inequalities_of(claim, run)]
     return [(float(a), float(b)) for lhs, rhs, premise, _ in sides for a, b, met in zip(lhs, rhs, premise) if met]
 
 
@@ -274,9 +270,7 @@ def prove(
     if not isinstance(claim, Claim):
         raise ValueError(f"the claim must be a checks.Claim, not {claim!r}")
     spans = parse(ranges)
-    if spans and isinstance(method, Method | str):
-        raise ValueError("to vary parameters, pass a function that builds the method from them")
-    build: Any = (lambda: resolve(method)) if isinstance(method, Method | str) else method
+    build = builder(method, ranges)
     plain, cases, refusals = None if spans else resolve(build()), list[Case](), list[Exception]()
     try:
         if claim.allowance < 0:
