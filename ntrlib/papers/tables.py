@@ -198,7 +198,8 @@ class Tables:
                 resolve(given) if isinstance(given, Method | str) else given(build), shake(row.problem), trace=True
             )
             own: dict = getattr(self.code, "figures", lambda run, row: {})(solved, row.cells)
-            cells = [self._cell(row, heading, own, _figures(solved)) for heading in row.published]
+            usual = _figures(solved)
+            cells = [self._cell(row, heading, own, usual) for heading in row.published]
             if len({cell.quantity for cell in cells}) < len(cells):
                 raise ValueError(f"two of the columns {list(row.published)} count the same thing; see [columns]")
         except ValueError as error:
