@@ -1,6 +1,5 @@
 """Mo et al. (2006): the checks of its lemmas and theorems. Its notebook holds the same checks, line for line."""
 
-import tomllib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -15,15 +14,14 @@ from ntrlib.checks.measures.rates import quadratic
 from ntrlib.checks.measures.statements import cauchy_decrease, in_level_set
 from ntrlib.core.arrays import Array
 from ntrlib.methods.mo2006 import mo2006
-from ntrlib.papers import Family, Lemma, NearMiss
+from ntrlib.papers import Family, Lemma, NearMiss, about
 
 from . import examples
 from .empirical import table_runs
 from .examples import METHOD, NEWTON
 
 ZETA = 0.9  # assumed: the paper asks only for some ζ < 1
-_PARAMETERS = tomllib.loads(Path(__file__).with_name("paper.toml").read_text("utf-8"))["parameters"]
-PRINTED = {name: r if isinstance(r := entry["range"], str) else tuple(r) for name, entry in _PARAMETERS.items()}
+PRINTED = about.read(Path(__file__).parent, "mo2006")["ranges"]
 # Assumption 3.2 and (2.2), with β = 10 and δ = 1/4. (2.1) is a premise of the check that needs it.
 HYPOTHESES = Hypotheses("[-10, 10]", cauchy=0.25)
 OWN = Family(mo2006, PRINTED)  # with our own model and step
