@@ -1,10 +1,11 @@
 """Nonmonotone trust-region methods: one loop, five exchangeable parts."""
 
 from ntrlib import _retired, checks, parts, problems
+from ntrlib.checks.explanation import Explanation
 from ntrlib.comparison import Comparison, compare
 from ntrlib.comparison.readings import rank_readings
 from ntrlib.core.status import Status
-from ntrlib.display import draw_profiles
+from ntrlib.display import draw_counterexample, draw_profiles
 from ntrlib.methods import METHODS
 from ntrlib.methods._minimize import minimize
 from ntrlib.problems import Problem
@@ -28,4 +29,5 @@ __all__ = [
 ]
 
 Comparison.draw_profiles = draw_profiles
+Explanation.draw = draw_counterexample
 _retired.install()

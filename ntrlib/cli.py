@@ -19,7 +19,7 @@ from tqdm import tqdm
 
 from ntrlib import checks, problems
 from ntrlib.core.table import Table
-from ntrlib.core.text import latex
+from ntrlib.core.text import escaped
 from ntrlib.core.validate import known
 from ntrlib.display import cells, reports
 from ntrlib.papers import KEYS, load, record
@@ -47,6 +47,32 @@ def _reports(keys: Sequence[str]) -> list[Report]:
     return [future.result() for future in futures]
 
 
+def _heading(title: str, format: str) -> str:
+    text = escaped(title, format)[:]
+    marked = {
+        "latex": rf"\bigskip\noindent\textbf{{{text}}}\par\nopagebreak\smallskip\noindent",
+        "markdown": f"**{text}**\n",
+    }
+    return marked.get(format, f"{text}\n")
+
+
+def _print_table(table: Table, format: str) -> None:
+    if format == "latex":  # there a table's own title is a comment, since its user gives it a caption
+        print(_heading(table.title, format))
+    print(table.render(format), end="\n\n")
+
+
+def _print_report(report: Report, format: str) -> None:
+    for table in _tables(report):
+        _print_table(table, format)
+    name = reports.label(record.paper_of(report))
+    for verdict in report.verdicts:
+        if verdict.explanation:
+            doubt = "" if verdict.verdict == "fails" else ", which leaves the paper's claim undecided"
+            print(_heading(f"{name}: the counterexample to {verdict.name}{doubt}", format))
+            print(verdict.explanation.render(format), end="\n\n")
+
+
 def _tables(report: Report) -> Iterator[Table]:
     name = reports.label(record.paper_of(report))
     for table, method in dict.fromkeys((cell.table, cell.method) for cell in report.cells):
@@ -68,11 +94,9 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     if format == "csv":
         print((reports.counts if arguments.brief else cells.all_cells)(found).render("csv"), end="")
     else:
-        tables = [] if arguments.brief else [table for report in found for table in _tables(report)]
-        for table in [*tables, replace(reports.scoreboard(found), title="Scoreboard")]:
-            if format == "latex":  # there a table's own title is a comment, since its user gives it a caption
-                print(rf"\bigskip\noindent\textbf{{{latex(table.title)}}}\par\nopagebreak\smallskip\noindent")
-            print(table.render(format), end="\n\n")
+        for report in () if arguments.brief else found:
+            _print_report(report, format)
+        _print_table(replace(reports.scoreboard(found), title="Scoreboard"), format)
         print("% " * (format == "latex") + (reports.HOW_COUNTED if arguments.brief else reports.LEGEND))
     papers, departed = list(map(load, keys)), [line for report in found for line in record.departures(report)]
     remarks = [remark for paper in papers for remark in paper.remarks]

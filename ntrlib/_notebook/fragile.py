@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 FIGURE = re.compile(r"~(-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?)")
 # A fragile cell of a published table has its range in the paper's folder, and the verdict box holds it to that.
 TABLE_CELL = re.compile(r"→ ~[^\s<]+(?: \((?:exact|near|differs|not comparable)\))?")
+PICTURE = re.compile(r"data:image/png;base64,[\w+/=]*")  # nbval compares no image, but would see one inside HTML
 INCIDENTAL = re.compile(r"Matplotlib is building the font cache.*\n?")  # on its first use on a slow machine
 TEXT = "text", "text/plain", "text/html", "text/markdown", "text/latex"
 LEAST_SLACK = 0.05
@@ -22,7 +23,7 @@ def _texts(outputs: Iterable[dict]) -> Iterator[tuple[dict, str]]:
 
 def _rewrite(outputs: Iterable[dict], figure: Callable[[re.Match], str]) -> None:
     for holder, key in _texts(outputs):
-        holder[key] = FIGURE.sub(figure, TABLE_CELL.sub("→ a fragile cell", holder[key]))
+        holder[key] = FIGURE.sub(figure, TABLE_CELL.sub("→ a fragile cell", PICTURE.sub("", holder[key])))
 
 
 def drop_incidental(outputs: list[dict]) -> None:
@@ -35,7 +36,7 @@ def drop_incidental(outputs: list[dict]) -> None:
 
 def split(outputs: Iterable[dict]) -> tuple[list[str], list[str]]:
     """The texts without their fragile figures, and those figures."""
-    texts = [TABLE_CELL.sub("", holder[key]) for holder, key in _texts(outputs)]
+    texts = [TABLE_CELL.sub("", PICTURE.sub("", holder[key])) for holder, key in _texts(outputs)]
     return [FIGURE.sub("~", text) for text in texts], [figure for text in texts for figure in FIGURE.findall(text)]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks import Claim, Inequality, Run, near_misses
+from ntrlib.checks import Claim, Finding, Inequality, Run, near_misses
 from ntrlib.checks.measures import rates
 from ntrlib.comparison import Comparison
 from ntrlib.core.arrays import Array
@@ -17,7 +17,7 @@ from ntrlib.papers._bundled import DATA
 from ntrlib.papers.cells import Cell, Shake, unshaken
 from ntrlib.papers.lemmas import Lemma
 from ntrlib.papers.paper import Paper, Report, assess
-from ntrlib.papers.verdicts import Verdict, decided
+from ntrlib.papers.verdicts import Verdict, decided, loose
 from ntrlib.solver.method import Method
 
 PAPERS = {key: load(key) for key in KEYS}
@@ -31,6 +31,11 @@ REGULAR = (
 
 
 falling_ratios = PAPERS["amini2014"].lemma("Superlinear convergence").claim.inequalities
+
+
+def margin(finding: Finding) -> str:
+    """The tightest margin, which is 0 if it is within the allowance for rounding."""
+    return loose(0 if abs(finding.margin) <= finding.claim.allowance else finding.margin, ".2g")
 
 
 def superlinear(name: str, method: Method) -> Lemma:

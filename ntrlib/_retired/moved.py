@@ -5,10 +5,13 @@ _RATES = f"{_MEASURES}.rates _retired.kit"
 _PAPER = "papers.paper papers.lemmas papers.verdicts _retired.kit"
 # A released module, and the modules that hold its names now. A home may be a module of `_retired`.
 MOVED = {
-    "checks": ".claims .runs",
+    "checks": ".claims .runs .findings .explaining",
+    "checks.claims": "checks.findings checks.explaining",
     "checks.hunting": "_retired.kit",
     "comparison": ".contest _retired.comparison",
     "comparison.contest": "_retired.comparison",
+    "comparison.guards": "core.guards",
+    "comparison.identity": "core.identity",
     "comparison.referee": "_retired.comparison",
     "comparison.results": "comparison.agreement",
     "core.table": "core.text",

@@ -7,11 +7,10 @@ from ntrlib.checks.claims import (
     NEVER_RISES,
     REFERENCE_CLAIMS,
     Claim,
-    Finding,
     Inequality,
     along,
-    check,
 )
+from ntrlib.checks.findings import Finding, check
 from ntrlib.checks.hunting import hunt
 from ntrlib.checks.hypotheses import Hypotheses
 from ntrlib.checks.proofs.proving import Proof, prove

@@ -1,8 +1,11 @@
-"""A claim as inequalities over a trace, and what becomes of it on a set of runs."""
+"""A claim as inequalities over a trace."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, NamedTuple
+from contextvars import ContextVar
+from dataclasses import dataclass
+from types import FrameType
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,21 +13,43 @@ from ntrlib.checks.runs import Run
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Point
 from ntrlib.parts import Trial
-from ntrlib.solver.method import PROTOCOLS
 
 ALLOWANCE = 1e-12
+LISTENER: ContextVar[Callable[[Any, FrameType], None] | None] = ContextVar("LISTENER", default=None)
+"""While a counterexample is being explained, it is told where each inequality is made."""
 
 
-class Inequality(NamedTuple):
+class _Fields(NamedTuple):
+    lhs: Any
+    rhs: Any
+    premise: Any = True
+    scale: Any = 0.0
+
+
+class Inequality(_Fields):
     """lhs ≤ rhs at each trial where the premise holds. Two scalars are one instance for the whole run.
 
     The margin is (rhs - lhs) / scale, and the scale is by default the larger side.
     """
 
-    lhs: Any
-    rhs: Any
-    premise: Any = True
-    scale: Any = 0.0
+    __slots__ = ()
+
+    def __new__(cls, lhs: Any, rhs: Any, premise: Any = True, scale: Any = 0.0) -> Self:
+        inequality = super().__new__(cls, lhs, rhs, premise, scale)
+        if listener := LISTENER.get():
+            listener(inequality, sys._getframe(1))
+        return inequality
+
+
+class Instances(NamedTuple):
+    """One inequality on one run, where its premise holds. `entries` index its columns."""
+
+    inequality: Inequality
+    entries: Array
+    trials: Array
+    lhs: Array
+    rhs: Array
+    margins: Array
 
 
 @dataclass(frozen=True)
@@ -38,16 +63,22 @@ class Claim:
 
     def margins(self, run: Run) -> tuple[Array, Array]:
         """The trials at which the premise held, and the margin at each. A NaN side counts as a violation."""
-        trials, margins = [np.zeros(0, int)], [np.zeros(0)]
+        found = self.instances(run)
+        trials = np.concatenate([np.zeros(0, int), *(each.trials for each in found)])
+        return trials, np.concatenate([np.zeros(0), *(each.margins for each in found)])
+
+    def instances(self, run: Run) -> list[Instances]:
+        """The two sides of each inequality, where its premise held."""
+        found = []
         with np.errstate(all="ignore"):
             for inequality in inequalities_of(self, run) if run.trace else ():
                 lhs, rhs, premise, scale = self._columns(inequality)
                 margin = (rhs - lhs) / np.maximum.reduce([abs(lhs), abs(rhs), scale])
                 margin = np.where(np.isnan(margin), np.where(lhs == rhs, 0, np.where(lhs < rhs, 1, -1)), margin)
                 last = 0 if np.ndim(inequality.lhs) or np.ndim(inequality.rhs) else len(run.trace) - 1
-                trials.append(np.flatnonzero(premise) + last)
-                margins.append(margin[premise.astype(bool)])
-        return np.concatenate(trials), np.concatenate(margins)
+                entries, met = np.flatnonzero(premise), premise.astype(bool)
+                found.append(Instances(inequality, entries, entries + last, lhs[met], rhs[met], margin[met]))
+        return found
 
     def _columns(self, inequality: Inequality) -> Sequence[Array]:
         if not isinstance(inequality, Inequality):
@@ -66,57 +97,6 @@ def inequalities_of(claim: Claim, run: Run) -> Iterable[Inequality]:
     """A check may return one inequality instead of yielding it."""
     found = claim.inequalities(run)
     return [found] if isinstance(found, Inequality) else found
-
-
-def describe(part: object) -> str:
-    """A part's name, with the parameters that are not its defaults."""
-    if not is_dataclass(part):
-        return repr(part)
-    changed = (f"{f.name}={describe(value)}" for f in fields(part) if (value := getattr(part, f.name)) != f.default)
-    return f"{type(part).__name__}({', '.join(changed)})"
-
-
-class Counterexample(NamedTuple):
-    run: Run
-    trial: int
-
-    def __repr__(self) -> str:
-        problem, method = self.run.problem, self.run.method
-        start = f"x0 = {np.ravel(problem.x0).tolist()}" if problem.n <= 10 else f"n = {problem.n}"
-        parts = ", ".join(describe(getattr(method, role)) for role in PROTOCOLS)
-        return f"{problem.name}, {start}, trial {self.trial}; {parts}, accept={method.accept}"
-
-
-@dataclass(frozen=True, repr=False)
-class Finding:
-    """What became of a claim. `margin` is the tightest; the counterexample is the smallest and earliest."""
-
-    claim: Claim
-    instances: int
-    violations: int
-    margin: float
-    counterexample: Counterexample | None
-
-    @property
-    def verdict(self) -> str:
-        return "fails" if self.violations else "holds" if self.instances else "not exercised"
-
-    def __repr__(self) -> str:
-        head = f"{self.claim.name}, {self.claim.statement}: {self.verdict}"
-        return f"{head}\n    on {self.counterexample}" if self.counterexample else head
-
-
-def check(claim: Claim, runs: Iterable[Run]) -> Finding:
-    instances, violations, tightest, examples = 0, 0, np.inf, []
-    for each in runs:
-        trials, margins = claim.margins(each)
-        broken = trials[margins < -claim.allowance]
-        instances, violations = instances + margins.size, violations + broken.size
-        tightest = margins.min(initial=tightest)
-        if broken.size:
-            examples.append(Counterexample(each, int(broken.min())))
-    smallest = min(examples, key=lambda example: (example.run.problem.n, example.trial), default=None)
-    return Finding(claim, instances, violations, float(tightest), smallest)
 
 
 def along(run: Run, rule: Any, field: str | None = None) -> Array:

@@ -11,11 +11,14 @@ import numpy as np
 
 from ntrlib.checks import hypotheses, values
 from ntrlib.checks.cases import GROUND, SMOOTH, Arena, Build, Case, arena
-from ntrlib.checks.claims import Claim, Finding, check
+from ntrlib.checks.claims import Claim
+from ntrlib.checks.explaining import explain, on_problem, with_parameters
+from ntrlib.checks.explanation import Explained, Explanation
+from ntrlib.checks.findings import Finding, check
 from ntrlib.checks.hypotheses import GENES, LAWS, Hypotheses, Play
-from ntrlib.checks.ranges import Interval, Ranges, builder, parse
+from ntrlib.checks.ranges import Domains, Ranges, builder, defaults, parse, pick
 from ntrlib.checks.runs import Run
-from ntrlib.checks.shrinking import Domains, shrink, simpler_cases, simpler_parameters
+from ntrlib.checks.shrinking import shrink, simpler_cases, simpler_parameters
 from ntrlib.core.arrays import ROUNDING, Array
 from ntrlib.core.validate import whole
 from ntrlib.problems import Problem, get
@@ -24,7 +27,6 @@ from ntrlib.solver.method import Method
 REACH = 3.0  # how far each entry of a start may be from the problem's own
 FEWEST = 20  # runs
 ATTEMPTS = 10  # draws for each run, since one that is refused or repeated does not count
-END = 0.12  # the share of the draws that go to each end of a range
 CHOSEN = 120  # the values of f that the adversary may choose for each of `runs`
 CONVERGING = 0.01  # a run whose gradient falls below this share of the first does not look like a stall
 SHORT = 12  # steps; a longer run is taken to be about a limit
@@ -32,22 +34,38 @@ BITS = 9  # every pattern of this many rises and falls is tried
 
 
 @dataclass(frozen=True, repr=False)
-class Hunt:
-    """The least margin that a hunt met. `case` has it, or is the shrunk counterexample; `finding` is on that case."""
+class Hunt(Explained):
+    """The least margin that a hunt met. `case` has it, or is the shrunk counterexample; `finding` is on that case.
+
+    `runs` were tried, with `steps` trial steps in all.
+    """
 
     margin: float
     case: Case
     finding: Finding
+    runs: int = 0
+    steps: int = 0
+    defaults: tuple[tuple[str, Any], ...] = ()  # the builder's own values of the parameters
 
     @property
     def verdict(self) -> str:
         return self.finding.verdict
 
-    def __repr__(self) -> str:
-        head = f"{self.finding.claim.name}, {self.finding.claim.statement}: {self.verdict}"
-        if example := self.finding.counterexample:
-            return f"{head}\n    on {self.case}, at trial {example.trial}"
-        return head + f"; the least margin is {max(0.0, self.margin):.2g}" * math.isfinite(self.margin)
+    @property
+    def headline(self) -> str:
+        if self.verdict == "fails":
+            return self.finding.headline
+        tried = f" in {self.runs:,} runs with {self.steps:,} steps in all" if self.runs else ""
+        least = f"; the least margin is {max(0.0, self.margin):.2g}" if math.isfinite(self.margin) else ""
+        return self.finding.headline + tried + least
+
+    @property
+    def explanation(self) -> Explanation | None:
+        """The counterexample, as it is shown."""
+        if not (example := self.finding.counterexample):
+            return None
+        setting = on_problem(example.run, with_parameters(self.case.parameters, dict(self.defaults)))
+        return explain(self.finding.claim, example.run, setting, ".case.run(method)")
 
 
 def hunt(
@@ -75,18 +93,16 @@ def hunt(
     ground = [get(each) if isinstance(each, str) else each for each in named]
     if not ground:
         raise ValueError("a hunt needs at least one problem")
-    build = builder(method, ranges)
-    domains = parse({name: _paired(x) for name, x in (ranges or {}).items()})
+    ranges = {name: _paired(x) for name, x in (ranges or {}).items()}
+    build, domains = builder(method, ranges), parse(ranges)
     search = _Search(claim, build, domains, within, steps, np.random.default_rng(seed))
     found = search.on_problems(ground, runs)
     if problems is None and found.verdict != "fails":
         drawn = search.on_values(runs * CHOSEN // max(steps, SHORT) // (4 if within else 1))
-        return (
-            drawn
-            if drawn and (drawn.verdict == "fails" or search.rank(drawn.margin) < search.rank(found.margin))
-            else found
-        )
-    return found
+        if drawn and (drawn.verdict == "fails" or search.rank(drawn.margin) < search.rank(found.margin)):
+            found = drawn
+    usual = tuple((name, value) for name, value in defaults(build).items() if name in domains)
+    return replace(found, runs=search.runs_tried, steps=search.steps_tried, defaults=usual)
 
 
 def _standing(run: Run, margin: float) -> tuple[Hashable, float]:
@@ -106,28 +122,6 @@ def _standing(run: Run, margin: float) -> tuple[Hashable, float]:
     return (run.problem.n, overshoots, accepted), margin
 
 
-def _pick(domain: Interval | list[Any], u: float) -> Any:
-    """The value for which u in [0, 1] stands. An open end is approached to 1e-6, and an infinite one capped at 1e3."""
-    inner = min(max((u - END) / (1 - 2 * END), 0.0), 1.0)
-    if isinstance(domain, list):
-        return domain[min(int((inner if len(domain) > 1 / END else u) * len(domain)), len(domain) - 1)]
-    low, high, brackets = domain
-    if math.isinf(low) and math.isinf(high):
-        return float(f"{math.sinh((2 * u - 1) * math.asinh(1e3)):.3g}")
-    if math.isinf(low):
-        return -_pick(Interval(-high, math.inf, "[)" if brackets[1] == "]" else "()"), u)
-    end, sign, bracket = (low, 1, brackets[0]) if u < 0.5 or math.isinf(high) else (high, -1, brackets[1])
-    beyond = max(END - (u if sign > 0 else 1 - u), 0.0) / END
-    if beyond and bracket in "[]":
-        return end
-    if math.isinf(high):
-        distance = 10 ** (-2 - 4 * beyond if beyond else min(4 * inner - 2 + max(u - 1 + END, 0) / END, 3))
-    else:
-        distance = (high - low) * (0.01 + 0.98 * min(inner, 1 - inner)) * 10 ** (-4 * beyond)
-    value = float(f"{end + sign * float(f'{distance:.3g}'):.15g}")
-    return value if domain.holds(value) else math.nextafter(end, sign * math.inf)
-
-
 @dataclass
 class _Search:
     """The adversary's choices are coded as genes in [0, 1]: the parameters, the play, the start and the problem."""
@@ -139,13 +133,19 @@ class _Search:
     steps: int
     rng: np.random.Generator
     refusal: Exception | None = None
+    runs_tried: int = 0  # those of the shrinking are not counted
+    steps_tried: int = 0
+
+    def count(self, run: Run) -> None:
+        self.runs_tried += 1
+        self.steps_tried += len(run.trace)
 
     def rank(self, margin: float) -> float:
         """A margin that holds loses its last digits, so that the search takes the same path where rounding differs."""
         return float(f"{margin:.9g}") if margin < -self.claim.allowance else max(0.0, round(margin, 11))
 
     def choices(self, genes: Array, problem: Problem) -> tuple[dict[str, Any], Play | None]:
-        parameters = {name: _pick(domain, u) for (name, domain), u in zip(self.domains.items(), genes.tolist())}
+        parameters = {name: pick(domain, u) for (name, domain), u in zip(self.domains.items(), genes.tolist())}
         laws = genes[len(parameters) :][: LAWS * GENES]
         return parameters, hypotheses.decode(self.within, problem, laws) if self.within else None
 
@@ -200,6 +200,7 @@ class _Search:
                 continue
             seen.add(text)
             run = case._replace(parameters={}).run(method)
+            self.count(run)
             margin = check(self.claim, [run]).margin
             kind, rank = _standing(run, self.rank(margin))
             if kind not in best or rank <= best[kind][0]:
@@ -226,7 +227,7 @@ class _Search:
 
     def attempt(
         self, script: values.Script, parameters: dict[str, Any], play: Play | None, steps: int
-    ) -> tuple[Finding, Case, values.Script] | None:
+    ) -> tuple[Finding, Case, values.Script, Run] | None:
         """What a script comes to, unless that is nothing or a violation that cancellation could explain."""
         method = self.method(parameters)
         if not (method and (performed := values.perform(script, method, play, steps))):
@@ -238,7 +239,7 @@ class _Search:
             largest, least = max(abs(each.f) for each in trace), min(abs(each.reference) for each in trace[-2:])
             if least and -finding.margin * least <= 10 * ROUNDING * largest:
                 return None
-        return finding, Case(run.problem, parameters, max(1, min(steps, run.result.nit + 1))), written
+        return finding, Case(run.problem, parameters, max(1, min(steps, run.result.nit + 1))), written, run
 
     def on_values(self, count: int) -> Hunt | None:
         """Scripts in turn: each pattern of rises and falls, random ones, and variations of the best so far."""
@@ -256,7 +257,8 @@ class _Search:
             parameters, play = self.choices(genes, SMOOTH[0])
             if not (attempt := self.attempt(script, parameters, play, self.steps)):
                 continue
-            finding, case, written = attempt
+            finding, case, written, run = attempt
+            self.count(run)
             if finding.violations:
                 if (replayed := self.examine(case)).violations:
                     return self.shrunk(finding, written, parameters, play) or Hunt(finding.margin, case, replayed)

@@ -95,7 +95,9 @@ class Law(NamedTuple):
         varying = f"{self.amplitude:g}{SHAPES[self.shape][0].format(self.rate)}"
         terms = [f"{self.limit:g}"] * bool(self.limit or not self.amplitude) + [varying] * bool(self.amplitude)
         text = " + ".join(terms).replace("+ -", "- ")
-        return f"({text}) {self.feedback}" if self.feedback else text
+        if not self.feedback:
+            return text
+        return f"({text})·{self.feedback}" if len(terms) > 1 else f"{text}·{self.feedback}"
 
 
 @dataclass(frozen=True)
@@ -118,17 +120,33 @@ class Play:
         step = _Step(self) if self.step else method.step
         return replace(method, model=model, step=step) if self.diagonal or self.step else method
 
+    def entries(self, laws: tuple[Law, ...], k: int, point: Point) -> list[float]:
+        return [laws[i % len(laws)].at(k, point, i) for i in range(point.x.size)]
+
+    def matrix(self, k: int, point: Point) -> list[float]:
+        """The diagonal of B at iterate k."""
+        diagonal = self.entries(self.diagonal, k, point)
+        diagonal = diagonal[:1] * len(diagonal) if self.within.scalar else diagonal
+        low, high = self.within._ends
+        if low == TINY:  # an open end at 0 is approached, so that the eigenvalue vanishes and is not merely small
+            diagonal = [entry if entry > 0 else 10.0 ** -min(k + 6, 100) for entry in diagonal]
+        return [min(max(low, entry or TINY), high) for entry in diagonal]  # the theorems divide by ‖B‖
+
+    def formulas(self) -> list[str]:
+        """A sentence for each choice, as a function of the iterate k."""
+        sentences = []
+        if self.diagonal:
+            vanishes = self.within._ends[0] == TINY and any(law.limit <= 0 == law.amplitude for law in self.diagonal)
+            zero = ", where an entry of 0 or less stands for 1e-6·0.1^k" if vanishes else ""
+            sentences.append(f"B_k = diag({', '.join(map(str, self.diagonal))}){zero}.")
+        if self.horizon:
+            sentences.append(f"α_k = ({', '.join(map(str, self.horizon))}).")
+        steps = "The step is {} times the best length along its line.", "It turns from -g by a tangent of {}."
+        sentences += map(str.format, steps, self.step)
+        return [*sentences, "Each is moved to the nearest value that the hypotheses allow."] if sentences else []
+
     def __str__(self) -> str:
-        texts = [f"B_k = diag({', '.join(map(str, self.diagonal))})"] * bool(self.diagonal)
-        if (
-            self.diagonal
-            and self.within._ends[0] == TINY
-            and any(law.limit <= 0 == law.amplitude for law in self.diagonal)
-        ):
-            texts[0] += ", where 0 stands for 1e-6·0.1^k"
-        texts += [f"α_k = ({', '.join(map(str, self.horizon))})"] * bool(self.horizon)
-        texts += map(str.format, ("steps of {} times the best length", "turned from -g by a tangent of {}"), self.step)
-        return ", ".join(texts) + ", adjusted to meet the hypotheses" * bool(texts)
+        return " ".join(self.formulas()).removesuffix(".")
 
 
 LAWS, GENES = 6, 6  # at most two laws for each of B, α and the step; the numbers that make one
@@ -141,7 +159,7 @@ def decode(hypotheses: Hypotheses, problem: Problem, genes: Array) -> Play:
     curvature, and of L/2, below which a full step can go uphill.
     """
     rows, count = genes.reshape(LAWS, GENES).tolist(), min(problem.n, 2)
-    L = min(getattr(problem, "lipschitz", math.inf), hypotheses.bound)
+    L = min(problem.lipschitz, hypotheses.bound)
     diagonal: Iterator[Law] = iter(())
     if hypotheses.eigenvalues is not None:
         laws = rows[: 1 if hypotheses.scalar else count]
@@ -209,17 +227,9 @@ class _Diagonal(LocalModel):
         self._move(point)
 
     def _move(self, point: Point) -> None:
-        def entries(laws: tuple[Law, ...], n: int) -> list[float]:
-            return [laws[i % len(laws)].at(self.k, point, i) for i in range(n)]
-
-        hypotheses, n, self.point = self.play.within, point.x.size, point
-        diagonal = entries(self.play.diagonal, 1) * n if hypotheses.scalar else entries(self.play.diagonal, n)
-        low, high = hypotheses._ends
-        if low == TINY:  # an open end at 0 is approached, so that the eigenvalue vanishes and is not merely small
-            diagonal = [entry if entry > 0 else 10.0 ** -min(self.k + 6, 100) for entry in diagonal]
-        diagonal = [min(max(low, entry or TINY), high) for entry in diagonal]  # the theorems divide by ‖B‖
+        self.point, diagonal = point, self.play.matrix(self.k, point)
         self.B, self.extremes = np.array(diagonal), (min(diagonal), max(diagonal))
-        self.alpha = np.array(entries(self.play.horizon, n)) if self.play.horizon else None
+        self.alpha = np.array(self.play.entries(self.play.horizon, self.k, point)) if self.play.horizon else None
 
     def update(self, trial: Trial) -> None:
         if trial.moved:

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from ntrlib import problems
-from ntrlib.checks.claims import Claim, check
+from ntrlib.checks.claims import Claim
 from ntrlib.checks.faults import Creep, Deflated, Distorted, Drifting, Inflated, Misreported, Stubborn, Timid
+from ntrlib.checks.findings import check
 from ntrlib.checks.runs import Run, run
 from ntrlib.core.arrays import Array, norm
 from ntrlib.parts import BFGS, ExactHessian, MoreSorensen, Shrink

@@ -1,6 +1,5 @@
 """Simpler counterexamples: an earlier problem, fewer parameters, plainer laws, rounder numbers and fewer steps."""
 
-import inspect
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -10,11 +9,10 @@ import numpy as np
 
 from ntrlib.checks.cases import Build, Case, arena
 from ntrlib.checks.hypotheses import Law, Play
-from ntrlib.checks.ranges import Interval
+from ntrlib.checks.ranges import Domains, Interval, defaults, holds
 from ntrlib.problems import Problem
 
 T = TypeVar("T")
-Domains = dict[str, Interval | list[Any]]
 MAX_TRIES = 500  # each is a run
 
 
@@ -37,15 +35,14 @@ def shrink(start: T, simpler: Callable[[T], Iterator[T]], fails: Callable[[T], b
 
 def simpler_parameters(parameters: dict[str, Any], domains: Domains, build: Build) -> Iterator[dict[str, Any]]:
     """None leaves its range, so a parameter is dropped only if its default is within it."""
-    defaults = {name: each.default for name, each in inspect.signature(build).parameters.items()}
+    usual = defaults(build)
     for name, value in parameters.items():
-        domain, default = domains[name], defaults.get(name)
-        if isinstance(domain, list):
-            droppable, others = default in domain, domain[: domain.index(value)][:3]
+        domain = domains[name]
+        if isinstance(domain, Interval):
+            others: Sequence[Any] = [number for number in _rounder(value) if domain.holds(number)]
         else:
-            droppable = isinstance(default, int | float) and domain.holds(default)
-            others = [number for number in _rounder(value) if domain.holds(number)]
-        if droppable and name in defaults:
+            others = domain[: domain.index(value)][:3]
+        if name in usual and holds(domain, usual[name]):
             yield {key: kept for key, kept in parameters.items() if key != name}
         yield from (parameters | {name: other} for other in others)
 

@@ -6,13 +6,13 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib import metadata
 from math import inf
 from pathlib import Path
 
 import numpy as np
 import scipy
 
+from ntrlib.core.identity import version
 from ntrlib.core.validate import whole, within
 
 GRADIENT_SCALE = (1.0, 1000.0)  # a relative gtol is relative to ‖g0‖, clipped to this range
@@ -66,13 +66,6 @@ class Protocol:
             f"{' or '.join(f'{limit:.12g} {unit}' for limit, unit in limits if limit)}. "
             f"The solvers' own tolerances were set to zero. An iteration is a step that changes x. {offered}"
         )
-
-
-@cache
-def version(package: str) -> str:
-    with suppress(metadata.PackageNotFoundError):
-        return metadata.version(package)
-    return "unknown"
 
 
 @cache

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.optimize
 
-from ntrlib.comparison.guards import Late, hushed, limited
 from ntrlib.comparison.protocol import GRADIENT_SCALE, Protocol, machine
 from ntrlib.core.arrays import Array, norm
+from ntrlib.core.guards import Late, hushed, limited
 from ntrlib.core.objective import Objective
 from ntrlib.core.validate import as_start
 from ntrlib.problems import Problem

@@ -7,6 +7,7 @@ import gzip
 import json
 import os
 import time
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -17,10 +18,10 @@ from typing import Any
 
 import scipy
 
-from ntrlib.comparison.identity import Digests
 from ntrlib.comparison.protocol import Protocol
-from ntrlib.comparison.referee import Outcome
+from ntrlib.comparison.referee import Outcome, play
 from ntrlib.comparison.results import Comparison
+from ntrlib.core.identity import Digests
 from ntrlib.core.validate import known
 
 FORMAT, VERSION = "ntrlib-comparison", 1
@@ -93,7 +94,14 @@ class Store:
     @contextmanager
     def session(self, protocol: Protocol, methods: Entries, problems: Entries) -> Iterator[tuple[list[Outcome], Any]]:
         """The stored runs that are still good, and a function that writes a new one."""
-        before = _digests(methods), _digests(problems)
+        digest = Digests()
+        before = _digests(digest, methods, problems)
+        if digest.unreadable:
+            warnings.warn(
+                f"the store cannot tell whether an object of type {', '.join(sorted(digest.unreadable))} has changed, "
+                "so the runs that use it are made again at each call. To keep them, create it inside the function",
+                stacklevel=4,
+            )
         own = {
             digest for call in self.calls.values() for kind in ("methods", "problems") for digest in call[kind].values()
         }
@@ -119,7 +127,7 @@ class Store:
                 yield found, lambda _, run: write({"call": call} | _plain(run._asdict()))
             finally:
                 # What the runs themselves changed, such as a counter or a cache, makes no other function.
-                after = _digests(methods), _digests(problems)
+                after = _digests(Digests(), methods, problems)
                 pairs = zip(before, after, (ms, ps))
                 if same := {new[k]: kept[k] for old, new, kept in pairs for k in old if new[k] != old[k]}:
                     write({"same": same})
@@ -129,13 +137,21 @@ def _plain(record: dict[str, Any]) -> dict[str, Any]:
     return {key: str(v) if isinstance(v, float) and not isfinite(v) else v for key, v in record.items()}
 
 
-def _digests(entries: Entries) -> dict[str, str]:
+def _digests(digest: Digests, methods: Entries, problems: Entries) -> tuple[dict[str, str], dict[str, str]]:
+    """By label. A method's digest takes in the code that runs it and counts its calls, and SciPy's version."""
+    runner = digest(play), scipy.__version__
+    return (
+        _numbered({label: digest((runner, entry)) for label, entry in methods.items()}),
+        _numbered({label: digest(entry) for label, entry in problems.items()}),
+    )
+
+
+def _numbered(digests: dict[str, str]) -> dict[str, str]:
     """Entries that are alike in name and content are numbered: each has runs of its own."""
-    digest, repeats, found = Digests(), Counter[str](), {}
-    for label, (name, item) in entries.items():
-        content = digest((name, (item, scipy.__version__) if isinstance(item, str) else item))
-        found[label] = content + f"-{repeats[content] + 1}" * (content in repeats)
+    repeats, found = Counter[str](), {}
+    for label, content in digests.items():
         repeats[content] += 1
+        found[label] = content if repeats[content] == 1 else f"{content}-{repeats[content]}"
     return found
 
 

@@ -18,7 +18,7 @@ FORMATS = ("text", "markdown", "latex", "csv", "html")
 # LaTeX is set for the article class, in characters of its usual type across the page and lines down it.
 PAGE_WIDTH, PAGE_LINES = 65, 40
 SIZES = (("", 1.0), (r"\footnotesize", 1.2), (r"\scriptsize", 1.35), (r"\tiny", 1.5))  # and how much more each fits
-SCRIPT = r"(?:\{(.*?)\}|(l\(k\)|[0-9A-Za-zΑ-ω]+))"  # what follows _ or ^; the ² of e_k² is no part of it
+SCRIPT = r"(?:\{(.*?)\}|(l\(k\)|\d+\.\d+|[0-9A-Za-zΑ-ω]+))"  # what follows _ or ^; the ² of e_k² is no part of it
 PROSE, NARROWEST = 32, 16  # a column with cells longer than the first may be wrapped, as far as the second
 
 

@@ -18,9 +18,13 @@ def within(name: str, value: float, interval: str) -> None:
     """Refuse a value outside an interval written as in print, such as "[0, 1)"."""
     read = READ.get()
     low, high = map(read, interval[1:-1].split(","))
-    ends = [end for end, bracket in ((low, interval[0]), (high, interval[-1])) if bracket in "[]"]
-    if not (isinstance(value, Real) and (low < read(value) < high or value in ends)):
-        raise ValueError(f"{name} must lie in {interval}, not {value!r}")
+    if isinstance(value, Real):
+        x = read(value)
+        above = x >= low if interval[0] == "[" else x > low
+        below = x <= high if interval[-1] == "]" else x < high
+        if above and below:  # on symbols, one path admits them all
+            return
+    raise ValueError(f"{name} must lie in {interval}, not {value!r}")
 
 
 def whole(name: str, value: float, least: int) -> None:

@@ -7,3 +7,9 @@ def draw_profiles(*arguments: Any) -> Any:
     from ntrlib.display.plots import profiles  # matplotlib loads only when a figure is asked for
 
     return profiles(*arguments)
+
+
+def draw_counterexample(explanation: Any) -> Any:
+    from ntrlib.display.counterexample import picture
+
+    return picture(explanation)

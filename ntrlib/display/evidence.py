@@ -1,8 +1,5 @@
 """What a paper's notebook shows of its checks: their verdicts, their near misses and their margins."""
 
-import ast
-import inspect
-import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from html import escape
@@ -13,66 +10,84 @@ import numpy as np
 from ntrlib.checks import Inequality, Run, check, run
 from ntrlib.checks.measures import rates
 from ntrlib.checks.probes import response
+from ntrlib.core.identity import Digests
 from ntrlib.core.table import typeset
 from ntrlib.display import plots
-from ntrlib.display.reports import Html, badge, folded, worded
+from ntrlib.display.reports import Html, badge, folded, named, worded
 from ntrlib.methods import resolve
+from ntrlib.papers.about import failed_supports
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.lemmas import Lemma
 from ntrlib.papers.paper import Paper, Report, assess
-from ntrlib.papers.record import is_recorded
-from ntrlib.papers.verdicts import STANDINGS
+from ntrlib.papers.record import is_current
+from ntrlib.papers.verdicts import STANDINGS, Verdict
 from ntrlib.solver.method import PROTOCOLS, Method
 
 Check = Callable[[Run], Iterable[Inequality]]
 
 
-def _rows(name: str, rows: Iterable[Sequence[str]]) -> Html:
-    """A table whose cells are HTML."""
-    cell = '<td style="text-align:left;vertical-align:top;padding:.3em .6em">{}</td>'.format
-    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
+def _rows(name: str, rows: Sequence[Sequence[str]]) -> Html:
+    """A table whose cells are HTML. A row of one cell spans it."""
+    width = max(map(len, rows))
+
+    def line(row: Sequence[str]) -> str:
+        span = f' colspan="{width}"' if len(row) < width else ""
+        cells = (f'<td{span} style="text-align:left;vertical-align:top;padding:.3em .6em">{x}</td>' for x in row)
+        return f"<tr>{''.join(cells)}</tr>"
+
+    body = "\n".join(map(line, rows))
     return Html(name, f'<table style="margin-left:0;table-layout:auto">\n{body}\n</table>')
 
 
 def last_recorded(paper: Paper) -> dict[str, str]:
-    """Each claim's verdict as last recorded, which takes no time; computed if there is no record."""
-    if not is_recorded(paper):
+    """Each claim's verdict as last recorded, which takes no time; computed if there is no record of this code.
+
+    A test holds the records of our own papers to their code, so their notebooks need not wait for that.
+    """
+    if not (paper.is_ours or is_current(paper)):
         return {verdict.name: verdict.standing for verdict in assess(paper).verdicts}
     rows = paper.recorded("claims")
     return {row["claim"]: row["evidence"] if row["verdict"] in ("holds", "fails") else "undecided" for row in rows}
 
 
+def undermined(paper: Paper, standings: Mapping[str, str]) -> dict[str, list[str]]:
+    """Each claim that does not fail itself, and the failed claims that it rests on, if there are any."""
+    found = {
+        name: failed_supports(paper.about["claims"], name, lambda used: standings.get(used) == "fails")
+        for name, standing in standings.items()
+        if standing != "fails"
+    }
+    return {name: failed for name, failed in found.items() if failed}
+
+
 def findings(paper: Source) -> Html:
     """The authors' claims by verdict, as last recorded, so that a notebook opens at once. `verdicts` computes them."""
     found, about = last_recorded(paper := load(paper)), paper.about["claims"]
-    claimed = [name for name in found if "apart" not in about.get(name, ())]
-    groups = {standing: [name for name in claimed if found[name] == standing] for standing in STANDINGS}
-    rows = [(badge(standing), "; ".join(map(typeset, names))) for standing, names in groups.items() if names]
+    claimed, failed = [name for name in found if "apart" not in about.get(name, ())], undermined(paper, found)
+    groups = {s: [named(name, failed.get(name, ())) for name in claimed if found[name] == s] for s in STANDINGS}
+    rows = [(badge(standing), "; ".join(names)) for standing, names in groups.items() if names]
     return _rows("Findings", rows or [["No claim is listed."]])
 
 
-def _body(function: Callable) -> str | None:
-    try:
-        definition: Any = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
-        return ast.unparse(definition.body[ast.get_docstring(definition) is not None :])
-    except (OSError, TypeError, SyntaxError, AttributeError):  # it has no source, or is no plain function
-        return None
+def _own_verdict(paper: Paper, lemma: Lemma, is_edited: bool) -> Verdict:
+    """A gap of ours excuses the paper's statement. It does not excuse a check that the reader has changed."""
+    found = paper.judge(lemma)
+    return found if is_edited and found.verdict == "fails" else paper.fairly(found)
 
 
-def _checked(paper: Paper, lemma: Lemma, ours: Check | None) -> list[str]:
-    theirs = lemma.claim.inequalities
-    lemma = lemma._replace(claim=replace(lemma.claim, inequalities=ours or theirs))
-    unedited = ours is None or ours is theirs or _body(ours) == _body(theirs) is not None
-    found = paper.verdict(lemma, recorded=unedited)
-    notes = [found.detail + f", on {found.counterexample}" * bool(found.counterexample)]
-    notes += [worded(paper, found)] * (found.standing == "undecided")
+def _checked(paper: Paper, lemma: Lemma, found: Verdict, is_edited: bool) -> list[list[str]]:
+    """A lemma's row, and one more for its counterexample."""
+    notes = ["this is your own check, which differs from the paper's" if is_edited else "", found.detail]
+    if found.standing == "undecided":
+        notes.append(worded(paper, found))
     if found.verdict != "fails" and (miss := paper.near_miss(lemma)):  # a check that fails has shown that it can
         caught = "caught" if check(lemma.claim, [miss()]).violations else "NOT CAUGHT"
         notes.append(f"Near miss, {caught}: {getattr(miss, 'fault', 'a control')}")
     elif found.verdict == "holds":
         notes.append("No stock near miss breaks it; give the lemma one of its own")
     text = " ".join(f"{note[0].upper()}{note[1:]}." for note in notes if note)
-    return [f'<b style="white-space:nowrap">{typeset(found.name)}</b>', badge(found.standing), typeset(text)]
+    row = [f'<b style="white-space:nowrap">{typeset(found.name)}</b>', badge(found.standing), typeset(text)]
+    return [row, [found.explanation.render("html")]] if found.explanation else [row]
 
 
 def checked(paper: Source, claims: Mapping[str, Check] | str | None = None) -> Html:
@@ -82,8 +97,20 @@ def checked(paper: Source, claims: Mapping[str, Check] | str | None = None) -> H
     """
     paper = load(paper)
     names = [claims] if isinstance(claims, str) else claims or [lemma.claim.name for lemma in paper.lemmas]
-    own = claims if isinstance(claims, Mapping) else {}
-    rows = [_checked(paper, paper.lemma(name), own.get(name)) for name in names]
+    own, digest = claims if isinstance(claims, Mapping) else {}, Digests()
+    judged = []
+    for lemma in map(paper.lemma, names):
+        theirs = lemma.claim.inequalities
+        ours = own.get(lemma.claim.name, theirs)
+        is_edited = ours is not theirs and digest(ours) != digest(theirs)
+        lemma = lemma._replace(claim=replace(lemma.claim, inequalities=ours))
+        judged.append((lemma, _own_verdict(paper, lemma, is_edited), is_edited))
+    known = [found for _, found, _ in judged]
+    rows = [
+        row
+        for lemma, found, is_edited in judged
+        for row in _checked(paper, lemma, paper.in_context(found, known), is_edited)
+    ]
     return _rows("Checks", rows or [["No lemma is listed."]])
 
 

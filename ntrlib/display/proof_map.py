@@ -9,12 +9,13 @@ import numpy as np
 from matplotlib.patches import Patch
 
 from ntrlib.display import plots
-from ntrlib.display.evidence import last_recorded
+from ntrlib.display.evidence import last_recorded, undermined
 from ntrlib.display.reports import COLOURS, SIGNS
 from ntrlib.papers.about import layers
 from ntrlib.papers.folder import Source, load
 
 BROKEN, MENDED = plots.COLOURS[1], plots.COLOURS[2]
+UNDERMINED: dict[str, Any] = {"edgecolor": BROKEN, "linestyle": "--", "linewidth": 1.8}
 ROW = 0.72  # inches
 
 
@@ -51,12 +52,14 @@ def proof_map(paper: Source, title: str = "") -> plots.Picture:
     figure, ax = plots.canvas(title or "Which result rests on which", height=1.0 + ROW * levels)
     ax.set(xlim=(0, 1), ylim=(levels - 0.55, -0.45))
     ax.set_axis_off()
-    x, boxes = _placed(depth, routes, repairs) if depth else {}, {}
+    x, boxes, shaky = _placed(depth, routes, repairs) if depth else {}, {}, undermined(paper, found)
     for name in names:
         standing = found.get(name, "undecided")
         frame = {"boxstyle": "round,pad=0.35", "facecolor": COLOURS[standing], "edgecolor": "0.3"}
+        frame |= UNDERMINED if name in shaky else {}
         label = re.sub(r"(?<=\b\w)_k\b", "ₖ", name)
         text = textwrap.fill(f"{SIGNS[standing]} {label}", 19, max_lines=3, placeholder="…")
+        text += "\nrests on a failure" if name in shaky else ""
         boxes[name] = ax.text(
             x[name], depth[name], text, ha="center", va="center", size=9, bbox=frame, parse_math=False
         )
@@ -67,7 +70,8 @@ def proof_map(paper: Source, title: str = "") -> plots.Picture:
         ax.annotate("", (x[b], depth[b]), (x[a], depth[a]), arrowprops=shape)
 
     for route in routes:
-        style = {"color": BROKEN, "linestyle": "--"} if found.get(route[0]) == "fails" else {"color": "0.35"}
+        is_unsound = found.get(route[0]) == "fails" or route[0] in shaky
+        style = {"color": BROKEN, "linestyle": "--"} if is_unsound else {"color": "0.35"}
         for pair in pairwise(route):
             arrow(*pair, **style)
     for pair in repairs.items():
@@ -75,7 +79,7 @@ def proof_map(paper: Source, title: str = "") -> plots.Picture:
     shown = [s for s in COLOURS if s in map(found.get, names)]
     key: list[Any] = [Patch(facecolor=COLOURS[s], edgecolor="0.3", label=f"{SIGNS[s]} {s}") for s in shown]
     if any(found.get(used) == "fails" for used, _ in uses):
-        key += ax.plot([], [], "--", color=BROKEN, label="uses a false claim")
+        key += ax.plot([], [], "--", color=BROKEN, label="rests on a claim that fails")
     key += ax.plot([], [], ":", color=MENDED, linewidth=2, label="repairs") if repairs else []
     if key:
         figure.legend(

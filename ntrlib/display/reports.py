@@ -12,10 +12,10 @@ from ntrlib.comparison import Comparison
 from ntrlib.core.table import Table, typeset
 from ntrlib.papers.cells import Cell
 from ntrlib.papers.folder import Source, load
-from ntrlib.papers.paper import Report, experimented
+from ntrlib.papers.paper import Paper, Report, experimented
 from ntrlib.papers.record import AGREED, UNRECORDED, departures, is_recorded, paper_of
 from ntrlib.papers.tables import FIT
-from ntrlib.papers.verdicts import EVIDENCE, STANDINGS, Verdict, loose
+from ntrlib.papers.verdicts import EVIDENCE, STANDINGS, Verdict, loose, rests
 
 LEGEND = "A figure after ~ moves when gradients change in the last bit, and so between processors."
 HOW_COUNTED = (
@@ -58,6 +58,11 @@ def badge(standing: str) -> str:
     """The verdict in words, with a sign and a colour."""
     style = f"background:{COLOURS[standing]};color:#111;padding:.1em .5em;border-radius:.3em;white-space:nowrap"
     return f'<span style="{style}">{SIGNS[standing]} {standing}</span>'
+
+
+def named(name: str, failed: Sequence[str]) -> str:
+    """A claim's name as HTML, with the failed claims that it rests on."""
+    return typeset(f"{name} (its proof {rests(failed)})" if failed else name)
 
 
 def label(key: Source) -> str:
@@ -126,8 +131,18 @@ def explained(key: Source, verdict: Verdict) -> str:
     if verdict.kind == "no run can test it":
         return f"No run can test it: {verdict.detail}."
     detail = "no run meets its premises" if verdict.verdict == "not exercised" else verdict.detail
-    measured = why or f"Measured: {detail}" + f", on {verdict.counterexample}" * bool(verdict.counterexample) + "."
+    measured = f"Measured: {detail}."
+    if why:
+        measured = f"{why} Its proof {rests(verdict.rests_on)}." if verdict.rests_on else why
     return f"{measured} The gap: {gap}." if gap else measured
+
+
+def _reason(paper: Paper, verdict: Verdict) -> str:
+    """As HTML. A counterexample that the paper's folder does not put in words is shown folded."""
+    text = f"<b>{typeset(verdict.name)}.</b> {typeset(explained(paper, verdict))}"
+    if verdict.explanation and verdict.name not in paper.about["why"]:
+        return text + folded("The counterexample", verdict.explanation.render("html"))
+    return text
 
 
 def verdict_box(report: Report) -> Html:
@@ -137,16 +152,19 @@ def verdict_box(report: Report) -> Html:
     for standing in STANDINGS:
         found = [v for v in claimed if v.standing == standing]
         if standing in EVIDENCE:
-            body += f"<p>{badge(standing)} {'; '.join(typeset(v.name) for v in found)}.</p>\n" * bool(found)
+            body += f"<p>{badge(standing)} {'; '.join(named(v.name, v.rests_on) for v in found)}.</p>\n" * bool(found)
         else:
-            reasons = (f"<b>{typeset(v.name)}.</b> {typeset(explained(paper, v))}" for v in found)
+            reasons = (_reason(paper, v) for v in found)
             body += bullets(badge(standing) + " as printed" * (standing == "fails"), reasons)
     for fit, kinds in tallies(report.cells).items():
         figures = ", ".join(f"{kinds[kind]} {words}" for kind, words in FIGURES.items() if kinds[kind])
         body += f"<p><b>Table figures{', by the fitted reading' * fit}:</b> {figures}.</p>\n"
-    lines = {v.name: f"{v.name}: {v.standing}. {paper.about['why'].get(v.name, '')}".strip() for v in report.verdicts}
+    lines = {
+        v.name: f"{named(v.name, v.rests_on)}: {v.standing}. {typeset(paper.about['why'].get(v.name, ''))}".strip()
+        for v in report.verdicts
+    }
     apart = {
-        escape(heading): " ".join(typeset(line) for name, line in lines.items() if name in names)
+        escape(heading): " ".join(line for name, line in lines.items() if name in names)
         for heading, names in paper.about["apart"].items()
     }
     if apart:
@@ -171,10 +189,8 @@ def claims(report: Report, *names: str) -> Table:
 
 def counterexamples(report: Report) -> Table:
     why = paper_of(report).about["why"]
-    rows = [
-        [v.name, v.counterexample or v.detail, why.get(v.name, "")] for v in report.verdicts if v.verdict == "fails"
-    ]
-    return Table(["claim", "it fails on", "why"], rows, formulas=True)
+    rows = [[v.name, v.detail, why.get(v.name, "")] for v in report.verdicts if v.verdict == "fails"]
+    return Table(["claim", "what was found", "why"], rows, formulas=True)
 
 
 def experiments(key: Source, *names: str) -> Table:

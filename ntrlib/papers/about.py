@@ -1,6 +1,7 @@
 """`paper.toml`, which is data alone: nothing in it is run."""
 
 import tomllib
+from collections.abc import Callable
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
 from pathlib import Path
@@ -11,6 +12,7 @@ from ntrlib.core.validate import known
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
+MOST_INTEGERS = 10**7  # in a range
 OWN = "Our own questions"
 ANY = "*"  # stands for a name of the author's choice
 SCHEMA = {
@@ -64,7 +66,13 @@ def _ranges(parameters: dict[str, Any]) -> dict[str, Any]:
     """TOML has no tuples, so a list stands for the pair of ends."""
     given = {name: entry["range"] for name, entry in parameters.items() if "range" in entry}
     ranges = {name: tuple(ends) if isinstance(ends, list) else ends for name, ends in given.items()}
-    parse(ranges)
+    for name, domain in parse(ranges).items():
+        if isinstance(domain, range) and len(domain) > MOST_INTEGERS:
+            low, high = domain[0], domain[-1]
+            raise ValueError(
+                f"the range of {name} has whole ends, so it means each of {len(domain):,} integers, which is too many; "
+                f'narrow it, or write "[{low}, {high}]" for the real numbers between them'
+            )
     for name, entry in parameters.items():
         if len(slider := entry.get("slider", (1, 2))) not in (2, 3) or not slider[0] < slider[1] or slider[-1] <= 0:
             raise ValueError(f"the slider of {name} must be [low, high, step], or [low, high] for a logarithmic one")
@@ -82,6 +90,17 @@ def layers(claims: dict[str, Any]) -> dict[str, int]:
     except CycleError as error:
         raise ValueError(f"these claims use each other in a circle: {' → '.join(error.args[1])}") from None
     return depth
+
+
+def failed_supports(claims: dict[str, Any], name: str, fails: Callable[[str], bool]) -> list[str]:
+    """The claims that fail and that this one uses, directly or through claims that do not fail."""
+    found, used = [], list(claims.get(name, {}).get("uses", ()))
+    for support in used:  # the list grows
+        if fails(support):
+            found.append(support)
+        else:
+            used += [each for each in claims.get(support, {}).get("uses", ()) if each not in used]
+    return found
 
 
 def read(folder: Path, key: str) -> dict[str, Any]:

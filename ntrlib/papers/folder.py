@@ -37,9 +37,14 @@ def load(paper: Source) -> Paper:
     for name in "paper.toml", "method.py":
         if not (folder / name).is_file():
             raise ValueError(f"{str(paper)!r} is not a paper's folder: it has no {name}. `ntrlib new FOLDER` makes one")
-    files = (path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix != ".ipynb")
-    stamps = [(p.name, p.stat().st_mtime_ns, p.stat().st_size, p.suffix == ".py" and p.read_bytes()) for p in files]
+    files = (path for path in _files(folder) if path.is_file() and path.suffix != ".ipynb")
+    stamps = [(str(p), p.stat().st_mtime_ns, p.stat().st_size, p.suffix == ".py" and p.read_bytes()) for p in files]
     return _theirs(folder, hashlib.sha256(repr([folder, stamps]).encode()).hexdigest()[:12])
+
+
+def _files(folder: Path) -> list[Path]:
+    """Its own, and the code in the folders directly below it, which `method.py` may import."""
+    return sorted([*folder.iterdir(), *folder.glob("[!.]*/*.py")])
 
 
 @cache

@@ -3,16 +3,23 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ntrlib import checks
-from ntrlib.checks import Case, Claim, Finding, Hypotheses, Run, check, random_runs
-from ntrlib.checks.ranges import Interval, Ranges, parse
+from ntrlib.checks import Case, Claim, Finding, Hypotheses, Proof, Run, check, random_runs
+from ntrlib.checks.explaining import explain, on_problem, with_parameters, with_parts
+from ntrlib.checks.explanation import Explanation
+from ntrlib.checks.proofs.second_opinion import violations
+from ntrlib.checks.ranges import Domain, Interval, Ranges, defaults, parse, whole_ends
+from ntrlib.core.identity import Digests
 from ntrlib.papers.verdicts import ATTACKED, PROVED, SEEN, Verdict, loose
 from ntrlib.solver.method import Method
 
+PROOF_EFFORT = 3  # a paper's ranges are wide, and its verdicts should not hang on the version of z3
+EQUAL = 1e-9  # a smaller margin is rounding
 SPAN = 5.0  # how far a random parameter goes towards an infinite end
 DRAWS = 100  # printed ranges may overlap what the method forbids, such as θ ≥ σ
 
@@ -25,8 +32,8 @@ class Family(NamedTuple):
     within: Hypotheses | None = None
 
     def draw(self, rng: np.random.Generator) -> Method:
-        def value(allowed: Interval | list[Any]) -> Any:
-            if isinstance(allowed, list):
+        def value(allowed: Domain) -> Any:
+            if not isinstance(allowed, Interval):
                 return allowed[rng.integers(len(allowed))]
             low = allowed.low if allowed.low > -math.inf else min(allowed.high, 0) - SPAN
             number = rng.uniform(low, allowed.high if allowed.high < math.inf else low + SPAN)
@@ -57,44 +64,101 @@ class Lemma(NamedTuple):
     attack: Mapping[str, Any] | bool = True  # or keywords for `hunt`, such as steps
 
 
-def margin(finding: Finding) -> str:
-    """The tightest margin, which is 0 if it is within the allowance for rounding."""
-    return loose(0 if abs(finding.margin) <= finding.claim.allowance else finding.margin, ".2g")
+class Attack(NamedTuple):
+    """The case on which a hunt ended, and the runs and steps that it tried."""
+
+    case: Case
+    runs: int
+    steps: int
+    is_recorded: bool = False  # a search that is made now may take another path under other rounding
 
 
-def proof(lemma: Lemma, family: Family) -> Any:
+class Evidence(NamedTuple):
+    proof: Proof | None
+    attack: Attack | None
+
+
+def digest(lemma: Lemma, family: Family) -> str:
+    """Changes with anything that a proof or an attack depends on: the check, its helpers, the method and the solver."""
+    claim = lemma.claim
+    settings = claim.allowance, lemma.kind, lemma.proof, lemma.attack
+    return Digests(portable=True)((claim.inequalities, settings, family, Claim, Case))[:12]
+
+
+def proof(lemma: Lemma, family: Family) -> Proof | None:
     if lemma.kind != "check" or lemma.proof is False:
         return None
-    return checks.prove(lemma.claim, family.build, family.ranges if lemma.proof is True else lemma.proof)
+    ranges = family.ranges if lemma.proof is True else lemma.proof
+    found = checks.prove(lemma.claim, family.build, parse(ranges), effort=PROOF_EFFORT)
+    return replace(found, remarks=tuple(whole_ends(family.build, ranges)))
 
 
-def attack(lemma: Lemma, family: Family, effort: int = 1) -> Case:
-    """The case on which a hunt ends. `effort` multiplies its runs."""
+def attack(lemma: Lemma, family: Family, effort: int = 1) -> Attack:
+    """`effort` multiplies the hunt's runs."""
     settings: dict[str, Any] = {"runs": 200, **({} if isinstance(lemma.attack, bool) else lemma.attack)}
     settings["runs"] *= effort
-    return checks.hunt(lemma.claim, family.build, family.ranges, within=family.within, **settings).case
+    found = checks.hunt(lemma.claim, family.build, parse(family.ranges), within=family.within, **settings)
+    return Attack(found.case, found.runs, found.steps)
 
 
-def judge(lemma: Lemma, proof: Any, case: Case | None, family: Family, runs: Sequence[Run]) -> Verdict:
+def _broken(found: Verdict, subject: str, explanation: Explanation, counterexample: str) -> Verdict:
+    detail = f"{subject} breaks it {explanation.place}, where it asks for {explanation.demand}"
+    return found._replace(verdict="fails", detail=detail, counterexample=counterexample, explanation=explanation)
+
+
+def _survival(attack: Attack, attacked: Finding) -> str:
+    """What was tried, and how near it came."""
+
+    def shown(value: float, spec: str) -> str:
+        return format(value, spec) if attack.is_recorded else loose(value, spec)
+
+    tried = f"no counterexample in {shown(attack.runs, ',')} runs with {shown(attack.steps, ',')} steps in all"
+    if attacked.margin <= EQUAL:
+        return f"{tried}; at the closest, the two sides were equal"
+    return f"{tried}; at the closest, the two sides were {shown(100 * attacked.margin, '.2g')}% apart"
+
+
+def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run]) -> Verdict:
     """A claim fails only on a run of the real loop. Short of that it gets the strongest evidence that there is."""
-    claim = lemma.claim
-    attacked = check(claim, [case.run(family.build)] if case else [])
-    seen = check(claim, runs)
+    claim, (proof, attack) = lemma.claim, evidence
     found = Verdict(claim.name, claim.statement, "holds", "", lemma.kind)
-    in_runs = f"{loose(seen.instances, ',')} instances in runs"
-    if attacked.violations or seen.violations:
-        detail = f"the attack breaks it, with margin {margin(attacked)}" if attacked.violations else "a run breaks it"
-        example = str(case if attacked.violations else seen.counterexample)
-        return found._replace(verdict="fails", detail=detail, counterexample=example)
+    attacked = check(claim, [attack.case.run(family.build)] if attack else [])
+    if attack and attacked.counterexample:
+        run, case = attacked.counterexample.run, attack.case
+        setting = on_problem(run, with_parameters(case.parameters, defaults(family.build)))
+        repeat = ""
+        with suppress(ValueError):  # its parameters are not plain data
+            repeat = f"paper.repeat({claim.name!r}, {case.to_json()!r})"
+        return _broken(found, "the attack", explain(claim, run, setting, repeat), str(case))
+
+    is_proved = bool(proof and proof.verdict == "proved")
+    findings = [check(claim, [run]) for run in runs]
+    # What is proved in real arithmetic fails only by more than rounding.
+    breaking = [run for run, each in zip(runs, findings) if each.violations]
+    breaking = [run for run in breaking if not is_proved or violations(claim, run)[0]]
+    if example := check(claim, breaking).counterexample:
+        setting = on_problem(example.run, with_parts(example.run.method, family.build()))
+        number = next(i for i, run in enumerate(runs) if run is example.run)
+        repeat = f"paper.runs_for(paper.lemma({claim.name!r}))[{number}]"
+        return _broken(found, "a run", explain(claim, example.run, setting, repeat), str(example))
+
+    ordinary = f"It also held in {len(runs)} ordinary run{'' if len(runs) == 1 else 's'}"
     if proof and proof.verdict == "refuted":
-        detail = f"values that pass the acceptance test break it ({proof.counterexample}), but no run that we found"
-        return found._replace(verdict="inconclusive", detail=detail)
-    if proof and proof.verdict == "proved":
-        return found._replace(evidence=PROVED, detail=f"for {proof.covers}; {in_runs}")
-    if attacked.instances:
-        detail = f"least margin {margin(attacked)}; {in_runs}"
+        detail = "values that pass the acceptance test break it, but no run that we found"
+        explanation = replace(proof.explanation, repeat="") if proof.explanation else None
+        return found._replace(verdict="inconclusive", detail=detail, explanation=explanation)
+    if proof and is_proved:
+        return found._replace(evidence=PROVED, detail=". ".join([f"for {proof.covers}", *proof.remarks, ordinary]))
+    if attack and attacked.instances:
+        sentences = [_survival(attack, attacked), ordinary]
         if proof and proof.verdict == "bounded":
-            detail += f"; no counterexample within {proof.steps} steps, which is {proof.reason}"
-        return found._replace(evidence=ATTACKED, detail=detail)
-    hint = f"; {proof.reason}" if proof and not seen.instances else ""  # it may say why no premise is met
-    return found._replace(verdict=seen.verdict, evidence=SEEN, detail=in_runs + hint)
+            sentences.append(f"No values at all break it within {proof.steps} steps, which is {proof.reason}")
+        return found._replace(evidence=ATTACKED, detail=". ".join(sentences))
+    if met := sum(each.instances > 0 for each in findings):
+        return found._replace(
+            evidence=SEEN, detail=f"it held in all the runs that met its premises: {met} of {len(runs)}"
+        )
+    hint = f"; {proof.reason}" if proof and proof.reason else ""  # it may say why no premise is met
+    return found._replace(
+        verdict="not exercised", evidence=SEEN, detail=f"none of {len(runs)} runs met its premises{hint}"
+    )

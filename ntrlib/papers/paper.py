@@ -1,9 +1,6 @@
 """What a paper's reproduction consists of, and its result."""
 
 import csv
-import hashlib
-import inspect
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,13 +9,14 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ntrlib.checks import Case, Claim, Run, near_misses
-from ntrlib.checks.ranges import parse
+from ntrlib.checks import Case, Claim, Proof, Run, near_misses
+from ntrlib.checks.ranges import defaults, holds, parse, whole_ends
+from ntrlib.core.identity import Digests
 from ntrlib.core.validate import known
 from ntrlib.papers import about, lemmas
 from ntrlib.papers._bundled import DATA
 from ntrlib.papers.cells import Cell, Shake, unshaken
-from ntrlib.papers.lemmas import Family, Lemma
+from ntrlib.papers.lemmas import Attack, Evidence, Family, Lemma
 from ntrlib.papers.verdicts import Verdict
 from ntrlib.solver.method import Method
 
@@ -68,24 +66,25 @@ class Paper:
     @property
     def remarks(self) -> list[str]:
         """What is no error, and may be a slip."""
-        defaults = {name: each.default for name, each in inspect.signature(self.build).parameters.items()}
-        return [*self.outside(defaults, "the default {} of build()"), *self.tables.remarks]
+        outside = self.outside(defaults(self.build), "the default {} of build()")
+        return [*whole_ends(self.build, self.about["ranges"]), *outside, *self.tables.remarks]
 
     def outside(self, values: Mapping[str, Any], subject: str = "{}") -> list[str]:
         """A remark on each value that the verdicts do not cover."""
         return [
             f"{subject.format(f'{name} = {value}')} is outside its range in paper.toml, which the verdicts cover"
             for name, allowed in parse(self.about["ranges"]).items()
-            if isinstance(value := values.get(name), Real)
-            and not (value in allowed if isinstance(allowed, list) else allowed.holds(float(value)))
+            if isinstance(value := values.get(name), Real) and not holds(allowed, value)
         ]
 
-    @cached_property
+    def digest_of(self, lemma: Lemma) -> str:
+        """Changes when the lemma's proof or attack must be made again."""
+        return lemmas.digest(lemma, self.family_of(lemma))
+
+    @property
     def digest(self) -> str:
-        """Changes with the code or the ranges, but not with comments or layout."""
-        sources = [path.read_text("utf-8-sig", "replace") for path in sorted(self.home.glob("*.py"))]
-        text = re.sub(r"(?m)(^|  )\s*# .*|\s+", "", "\n".join([*sources, repr(self.about["ranges"])]))
-        return hashlib.sha256(text.encode()).hexdigest()[:12]
+        """Changes when that of any lemma does."""
+        return Digests()([self.digest_of(lemma) for lemma in self.lemmas])[:12]
 
     def recorded(self, name: str) -> list[dict[str, str]]:
         """The rows of recorded-cells.csv, -hunts or -claims, if there is such a file."""
@@ -119,22 +118,45 @@ class Paper:
     def family_of(self, lemma: Lemma) -> Family:
         return lemma.family or self.family or Family(self.build, {})
 
-    def proof(self, lemma: Lemma) -> Any:
-        return _proof(self, lemma.claim, self.lemmas.index(self.lemma(lemma.claim.name)))
+    @cached_property
+    def _made(self) -> dict[tuple, Any]:
+        """The proofs and the attacks that this process has made, by what they depend on."""
+        return {}
+
+    def _once(self, make: Callable[[Lemma, Family], Any], lemma: Lemma, digest: str) -> Any:
+        key = make, lemma.claim.name, lemma.claim.statement, digest
+        if key not in self._made:
+            self._made[key] = make(lemma, self.family_of(lemma))
+        return self._made[key]
+
+    def proof(self, lemma: Lemma) -> Proof | None:
+        return self._once(lemmas.proof, lemma, self.digest_of(lemma))
 
     def attacks(self, lemma: Lemma) -> bool:
-        proof = self.proof(lemma)
-        return lemma.kind == "check" and lemma.attack is not False and not (proof and proof.verdict == "proved")
+        return _is_attacked(lemma, self.proof(lemma))
+
+    def evidence(self, lemma: Lemma, recorded: bool = True) -> Evidence:
+        """The proof; failing that, the recorded attack while the code is what it attacked, or else a short one."""
+        digest = self.digest_of(lemma)
+        proof = self._once(lemmas.proof, lemma, digest)
+        if not _is_attacked(lemma, proof):
+            return Evidence(proof, None)
+        for row in self.recorded("hunts") if recorded else ():
+            if (row["claim"], row.get("code")) == (lemma.claim.name, digest):
+                return Evidence(
+                    proof, Attack(_read_case(lemma, row["case"]), int(row["runs"]), int(row["steps"]), True)
+                )
+        return Evidence(proof, self._once(lemmas.attack, lemma, digest))
 
     def case(self, lemma: Lemma, recorded: bool = True) -> Case | None:
-        """Where the attack ends: the recorded one while the code is what it attacked, or else a short one now."""
-        if not self.attacks(lemma):
-            return None
-        for row in self.recorded("hunts") if recorded else ():
-            if (row["claim"], row.get("code")) == (lemma.claim.name, self.digest):
-                problems = lemma.attack.get("problems", ()) if not isinstance(lemma.attack, bool) else ()
-                return Case.from_json(row["case"], problems)
-        return lemmas.attack(lemma, self.family_of(lemma))
+        """Where the attack ends."""
+        attack = self.evidence(lemma, recorded).attack
+        return attack.case if attack else None
+
+    def repeat(self, name: str, case: str) -> Run:
+        """The run of a case, as `Case.to_json` wrote it, from an attack on the lemma of this name."""
+        lemma = self.lemma(name)
+        return _read_case(lemma, case).run(self.family_of(lemma).build)
 
     @cached_property
     def hunted(self) -> dict[str, Run]:
@@ -149,15 +171,34 @@ class Paper:
     def near_miss(self, lemma: Lemma) -> Callable[[], Run] | None:
         return lemma.control or near_misses.breaking(lemma.claim, self.family_of(lemma).build())
 
+    def judge(self, lemma: Lemma, recorded: bool = True) -> Verdict:
+        """What becomes of the lemma's check, with no regard to gaps or to other claims."""
+        return lemmas.judge(lemma, self.evidence(lemma, recorded), self.family_of(lemma), (lemma.runs or self.runs)())
+
+    def in_context(self, verdict: Verdict, known: Iterable[Verdict] = ()) -> Verdict:
+        """With the failed claims that it rests on. Those whose verdicts are not `known` are judged now."""
+        found = {each.name: each for each in known}
+        by_name = {lemma.claim.name: lemma for lemma in self.lemmas}
+
+        def fails(name: str) -> bool:
+            if name in found:
+                return found[name].verdict == "fails"
+            if name in by_name:
+                return self.fairly(self.judge(by_name[name])).verdict == "fails"
+            return any((each.name, each.verdict) == (name, "fails") for each in experimented(self))
+
+        return verdict.resting_on(about.failed_supports(self.about["claims"], verdict.name, fails))
+
     def verdict(self, lemma: Lemma, recorded: bool = True) -> Verdict:
-        evidence = self.proof(lemma), self.case(lemma, recorded), self.family_of(lemma), (lemma.runs or self.runs)()
-        return self.fairly(lemmas.judge(lemma, *evidence))
+        return self.in_context(self.fairly(self.judge(lemma, recorded)))
 
 
-@cache
-def _proof(paper: Paper, claim: Claim, index: int) -> Any:
-    lemma = paper.lemmas[index]._replace(claim=claim)
-    return lemmas.proof(lemma, paper.family_of(lemma))
+def _is_attacked(lemma: Lemma, proof: Proof | None) -> bool:
+    return lemma.kind == "check" and lemma.attack is not False and not (proof and proof.verdict == "proved")
+
+
+def _read_case(lemma: Lemma, text: str) -> Case:
+    return Case.from_json(text, () if isinstance(lemma.attack, bool) else lemma.attack.get("problems", ()))
 
 
 @cache
@@ -181,5 +222,6 @@ def assess(paper: Paper) -> Report:
         raise ValueError(f"{paper.home / 'method.py'} has two claims named {repeated[0]!r}")
     for name in about.mentioned(paper.about):
         known("claim in paper.toml", name, names)
-    verdicts = [*map(paper.verdict, paper.lemmas), *experiments]
+    alone = [*(paper.fairly(paper.judge(lemma)) for lemma in paper.lemmas), *experiments]
+    verdicts = [paper.in_context(verdict, alone) for verdict in alone]
     return Report(paper.key, cells, verdicts, "" if paper.is_ours else str(paper.home))

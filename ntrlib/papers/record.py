@@ -35,6 +35,16 @@ def is_recorded(paper: Paper) -> bool:
     return (paper.home / "recorded-claims.csv").is_file()
 
 
+def _digests(paper: Paper) -> dict[str, str]:
+    return {lemma.claim.name: paper.digest_of(lemma) for lemma in paper.lemmas}
+
+
+def is_current(paper: Paper) -> bool:
+    """Whether the recorded verdicts on the lemmas were reached on the code as it is now."""
+    recorded = {row["claim"]: row["code"] for row in paper.recorded("claims") if row.get("code")}
+    return is_recorded(paper) and recorded == _digests(paper)
+
+
 def departures(report: Report) -> Iterator[str]:
     """One line for each way in which the report differs from the recorded findings, if there are any."""
     if not is_recorded(paper := paper_of(report)):
@@ -93,17 +103,19 @@ def record_hunts(paper: Paper, quick: bool = False) -> None:
 
     With `quick`, a case is kept while the code is what it attacked, and otherwise the attack is a short one.
     """
-    cases: dict[str, Any] = {
-        lemma.claim.name: paper.case(lemma) if quick else attack(lemma, paper.family_of(lemma), HUNT_RUNS // 200)
-        for lemma in paper.lemmas
-        if paper.attacks(lemma)
-    }
-    _write(paper, "hunts", ["claim", "code", "case"], [[n, paper.digest, case.to_json()] for n, case in cases.items()])
+    rows = []
+    for lemma in filter(paper.attacks, paper.lemmas):
+        found = paper.evidence(lemma).attack if quick else attack(lemma, paper.family_of(lemma), HUNT_RUNS // 200)
+        assert found is not None
+        rows.append([lemma.claim.name, paper.digest_of(lemma), found.case.to_json(), found.runs, found.steps])
+    _write(paper, "hunts", ["claim", "code", "case", "runs", "steps"], rows)
 
 
 def record_claims(paper: Paper) -> None:
     verdicts = assess.__wrapped__(paper).verdicts  # not an earlier result: the attacks may have been recorded since
-    _write(paper, "claims", ["claim", "verdict", "evidence"], [list(_line(v).values()) for v in verdicts])
+    digests = _digests(paper)
+    rows = [[*_line(verdict).values(), digests.get(verdict.name, "")] for verdict in verdicts]
+    _write(paper, "claims", ["claim", "verdict", "evidence", "code"], rows)
 
 
 def record(paper: Paper, shakes: int = SHAKES) -> None:

@@ -1,9 +1,11 @@
 """A verdict on a claim, and the ways in which an experiment gets one."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ntrlib.checks.explanation import Explanation
 from ntrlib.comparison import Comparison
 from ntrlib.comparison.agreement import mean_ratio
 
@@ -27,11 +29,22 @@ class Verdict(NamedTuple):
     counterexample: str = ""
     evidence: str = SEEN  # the strongest that there is, if the claim holds
     outcome: str = ""  # the verdict as measured, if a gap that we filled makes it inconclusive
+    explanation: Explanation | None = None  # of the counterexample
+    rests_on: tuple[str, ...] = ()  # the claims that fail, and that its proof uses
 
     @property
     def standing(self) -> str:
         """One of `STANDINGS`."""
         return {"holds": self.evidence, "fails": "fails"}.get(self.verdict, "undecided")
+
+    def resting_on(self, failed: Sequence[str]) -> "Verdict":
+        if not failed:
+            return self
+        return self._replace(rests_on=tuple(failed), detail=f"{self.detail}. Its proof {rests(failed)}")
+
+
+def rests(failed: Sequence[str]) -> str:
+    return f"rests on {' and '.join(failed)}, which {'fails' if len(failed) == 1 else 'fail'}"
 
 
 def experiment(name: str, statement: str, holds: Any, detail: str) -> Verdict:
@@ -42,10 +55,12 @@ def experiment(name: str, statement: str, holds: Any, detail: str) -> Verdict:
 def decided(name: str, statement: str, ratios: Any, problems: Any = None, what: str = "cost ratio") -> Verdict:
     """A claim that the ratios are below 1. It is inconclusive if their 95% interval, by problem, contains 1."""
     mean, low, high = mean_ratio(ratios, problems)
-    count = np.unique((np.arange(np.size(ratios)) if problems is None else np.ravel(problems))[~np.isnan(ratios)]).size
+    labels = np.arange(np.size(ratios)) if problems is None else np.ravel(problems)
+    given, compared = np.unique(labels).size, np.unique(labels[~np.isnan(ratios)]).size
+    count = given if compared == given else f"{loose(compared)} of {given}"  # rounding may change which are left out
     detail = f"{what} {loose(mean, '.2f')}, from {loose(low, '.2f')} to {loose(high, '.2f')}"
     verdict = "holds" if high < 1 else "fails" if low > 1 else "inconclusive"
-    return Verdict(name, statement, verdict, f"{detail}, over {loose(count)} problems")
+    return Verdict(name, statement, verdict, f"{detail}, over {count} problems")
 
 
 def contest(

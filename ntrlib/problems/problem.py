@@ -1,5 +1,6 @@
 """A test problem, and the recipe for a sum of squares."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -24,6 +25,10 @@ class Problem:
     hess: Callable | None = None
     minima: tuple[float, ...] = ()
     hessp: Callable | None = field(default=None, kw_only=True)  # hessp(x, v) is the Hessian at x times v
+
+    # A Lipschitz constant of the gradient, and a lower bound of f. The problems of an attack have finite ones.
+    lipschitz = math.inf
+    floor = -math.inf
 
     @property
     def n(self) -> int:

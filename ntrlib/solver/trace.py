@@ -66,7 +66,7 @@ class Trace(list[Record]):
         return np.array([(record.notes or {}).get(name, missing) for record in self])
 
 
-TAKEN = frozenset({*Record._fields, *dir(Trace)})
+TAKEN = frozenset({*Record._fields, *(name for name in dir(Trace) if not name.startswith("__"))})
 
 
 def record(trial: Trial, model: LocalModel, objective: Objective, nit: int, level: bool | str) -> Record:

@@ -87,7 +87,7 @@ def lemma_6(run: Run) -> Iterator[Inequality]:
 
 def error_bound(run: Run) -> Array:
     """C in |actual - predicted| ≤ C ‖s‖². It is infinite if the problem's Lipschitz constant is unknown."""
-    t, L = run.trace, getattr(run.problem, "lipschitz", np.inf)
+    t, L = run.trace, run.problem.lipschitz
     α = lengths(t.horizon)
     room = 1 - α * t.radius
     return L / 2 + t.gnorm * α / room + t.model_norm / (2 * room**2)

@@ -66,7 +66,7 @@ def eq_33(run: Run) -> Iterator[Inequality]:
 
 def safe_share(run: Run, τ: float) -> float:
     """σ: no step shorter than σ‖g‖ is rejected. It needs τ ≤ 1/2, and is 0 if L is unknown."""
-    L, β = getattr(run.problem, "lipschitz", np.inf), run.trace.model_norm.max()
+    L, β = run.problem.lipschitz, run.trace.model_norm.max()
     return 2 * τ * (1 - run.method.accept) / (L + β)
 
 
@@ -87,7 +87,7 @@ def few_successes(run: Run, τ: float | None = None) -> Iterator[Inequality]:
     τ, ε = τ or min(cauchy_share(run), 0.5), np.minimum.accumulate(t.gnorm)
     δ = np.minimum(t.radius[0], run.method.radius.shrink * safe_share(run, τ) * ε)
     spent = np.cumsum(t.outcome == "accepted") * (1 - η) * μ * τ * ε * δ
-    yield Inequality(spent, t.f[0] - getattr(run.problem, "floor", -np.inf), premise=δ > 0)
+    yield Inequality(spent, t.f[0] - run.problem.floor, premise=δ > 0)
 
 
 def as_if_optimal(run: Run) -> Iterator[Inequality]:

@@ -11,7 +11,7 @@ import pytest
 
 from ntrlib import METHODS, Problem, compare, parts, problems
 from ntrlib.comparison import load
-from ntrlib.comparison.identity import Digests
+from ntrlib.core.identity import Digests
 
 NAMES = ["beale", "gaussian"]
 

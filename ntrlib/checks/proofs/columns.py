@@ -5,6 +5,7 @@ lets one step of an induction speak for them all. Any other claim is shown `Entr
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,6 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ntrlib.checks.claims import Claim, Inequality, inequalities_of
 from ntrlib.checks.proofs.machine import Machine, Row, View
-from ntrlib.checks.proofs.purity import inspects
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import ESCAPES, Symbol, World, entries, operation
 
@@ -55,7 +55,22 @@ class Column(NDArrayOperatorsMixin):
 
 def combine(world: World, name: str, inputs: tuple) -> Column:
     apply, lag = operation(world, name), _lag(world, inputs)
-    return Column(world, lambda rows, k: apply(*(_entry(each, rows, k) for each in inputs)), lag)
+
+    def at(rows: list[Row], k: int) -> Any:
+        values = [_entry(inputs[0], rows, k)]
+        for position, each in enumerate(inputs[1:]):
+            with world.assuming(_matters(world, name, values[0], position)):
+                values.append(_entry(each, rows, k))
+        return apply(*values)
+
+    return Column(world, at, lag)
+
+
+def _matters(world: World, name: str, first: Any, position: int) -> Any:
+    """When a later argument is used. NumPy computes it everywhere, but drops a NaN that the first one rules out."""
+    if name in ("bitwise_and", "logical_and") or (name, position) == ("where", 0):
+        return world.truth(first)
+    return world.no(first) if name in ("bitwise_or", "logical_or", "where") else True
 
 
 def _lag(world: World, inputs: tuple) -> int:
@@ -113,13 +128,16 @@ class OneTrace(list):
 
 
 class Statement:
-    """A claim about one machine. Unless it is `even`, `reason` says why no induction can prove it."""
+    """A claim about one machine. Unless it is `even`, `reason` says why no induction can prove it.
 
-    def __init__(self, claim: Claim, machine: Machine) -> None:
+    An `inspecting` claim may tell a column from an array.
+    """
+
+    def __init__(self, claim: Claim, machine: Machine, inspecting: bool) -> None:
         self.claim, self.machine, self.world, self.reason = claim, machine, machine.world, ""
         self.parts: list[tuple[Any, Inequality, int]] = []
         try:
-            if inspects(claim.inequalities):
+            if inspecting:
                 raise Undecided("the claim catches exceptions or asks for types")
             for path, inequalities in self._run(EveryTrace(machine), machine.domain):
                 self.parts += [(path, each, _lag(self.world, each)) for each in inequalities]
@@ -158,11 +176,25 @@ class Statement:
         for path, each, lag in self.parts:
             if lag < len(rows):
                 k = len(rows) - 1 - lag if last else 0
-                world.given = [rows[k + lag].assumed, path]
-                lhs, rhs, premise, scale = (_entry(side, rows, k) for side in each)
-                found.append(Inequality(lhs, rhs, world.all(*world.given, premise), scale))
-        world.given = []
+                found.append(self._instance(each, rows, k, world.all(rows[k + lag].assumed, path)))
         return found
+
+    def _instance(self, inequality: Inequality, rows: list[Any], k: int, given: Any) -> Inequality:
+        world = self.world
+        with world.assuming(given):
+            premise = world.all(given, _entry(inequality.premise, rows, k))
+        with world.assuming(premise):  # the sides need a value only where the premise holds
+            lhs, rhs, scale = (_entry(side, rows, k) for side in (inequality.lhs, inequality.rhs, inequality.scale))
+        return Inequality(lhs, rhs, premise, scale)
+
+    def of_state(self, known: dict[str, Any]) -> list[Any]:
+        """As facts, those inequalities that need no more than these columns, which are known before a trial."""
+        facts = []
+        for path, each, lag in self.parts:
+            with suppress(KeyError):
+                if not lag:
+                    facts.append(self.world.no(self.broken([self._instance(each, [View(known.__getitem__)], 0, path)])))
+        return facts
 
     def broken(self, instances: list[Inequality]) -> Any:
         world = self.world

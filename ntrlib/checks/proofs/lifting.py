@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ntrlib.checks.proofs.purity import attributes
 from ntrlib.checks.proofs.symbols import Symbol, World, greater, lesser
 from ntrlib.core.bytecode import codes
 from ntrlib.solver.method import PROTOCOLS, Method
@@ -33,7 +34,8 @@ def _sorted(values: list[Any]) -> list[Any]:
 def _instead(original: Callable) -> Callable:
     def function(*arguments: Any, **options: Any) -> Any:
         first, *rest = [arguments] if original in (max, min) and len(arguments) > 1 else arguments
-        if (options and original not in QUANTILES) or not isinstance(first, list | tuple | deque | GeneratorType):
+        understood = {"q", "method"} if original in QUANTILES else set()
+        if options.keys() - understood or not isinstance(first, list | tuple | deque | GeneratorType):
             return original(*arguments, **options)
         values = list(first)
         if not (any(isinstance(x, Symbol) for x in values) and all(isinstance(x, Real) for x in values)):
@@ -79,12 +81,12 @@ def lifted(world: World, part: Any) -> Any:
     if isinstance(part, Symbol) or not isinstance(part, (Method, *PROTOCOLS.values())):
         return part
     twin = copy.copy(part)
-    with suppress(AttributeError, TypeError):  # a part with slots stays as it is
+    with suppress(AttributeError, TypeError):  # a part that cannot be changed stays as it is
         if hasattr(part, "track") or hasattr(part, "radii"):
             for name in ("track", "radii", "first", "after", "value", "invariant"):
                 bound = getattr(part, name, None)
                 if isinstance(bound, MethodType) and bound.__self__ is part:
                     object.__setattr__(twin, name, MethodType(_rebound(bound.__func__), twin))  # type: ignore[arg-type]
-        for name, value in vars(part).items():
+        for name, value in attributes(part).items():
             object.__setattr__(twin, name, lifted(world, value))
     return twin

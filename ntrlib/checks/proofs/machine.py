@@ -6,6 +6,7 @@ from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
 
+from ntrlib.checks.proofs.hints import hints
 from ntrlib.checks.proofs.lifting import lifted
 from ntrlib.checks.proofs.purity import impurity
 from ntrlib.checks.proofs.smt import Undecided
@@ -29,6 +30,9 @@ class View:
 
     def __getattr__(self, name: str) -> Any:
         return self._get(name)
+
+    def __eq__(self, other: object) -> bool:
+        return self._get("whether two points are equal")
 
 
 class Outcome:
@@ -68,7 +72,7 @@ class Row(NamedTuple):
     def ratio(self) -> Symbol:
         drop = self.reference - self.f_trial
         ratio = drop.world.term("Real", "/", drop, self.predicted)
-        ratio.quotient = drop, self.predicted
+        ratio.quotient, ratio.lemmas = (drop, self.predicted), ratio.lemmas | set(hints(ratio))
         return ratio
 
     @property
@@ -154,6 +158,20 @@ def merged(world: World, cases: Cases) -> Cases:
     return list(groups.values())
 
 
+def joined(world: World, cases: Cases) -> Any:
+    """One term for cases that are single values. Where a condition meets a number it counts as 0 or 1."""
+    *others, (_, result) = cases
+    for condition, value in others:
+        result = world.choose(condition, value, result)
+    return result
+
+
+def is_ours(part: Any, verb: str) -> bool:
+    """Whether the library wrote both the part's class and this method of it."""
+    modules = type(part).__module__, getattr(getattr(part, verb), "__module__", "")
+    return all(str(module).startswith(("ntrlib.parts.", "ntrlib.methods.")) for module in modules)
+
+
 class Replayed(Recurrence):
     """A plain generator. Its state is the trials so far, and its value comes from sending them to it afresh."""
 
@@ -187,12 +205,21 @@ class Machine:
         self.f0, self.gnorm0 = world.fresh(), world.fresh()
         self.domain = world.all(domain, self.gnorm0 > 0)
         self.start = self._view(f=self.f0, gnorm=self.gnorm0)
-        self.fits = type(method.step).__module__.startswith(("ntrlib.parts.step.", "ntrlib.methods."))
+        self.fits = is_ours(method.step, "solve")
+        self.own_radius = not is_ours(method.radius, "radii")
         self.reads: set[str] = set()  # the columns that the claim has asked for
         self.with_radius = False  # until something asks for it, the radius is any positive number
         self.followed: list[tuple[Any, str | None]] = []
         self.rules: list[Any] = []
-        self.failure = "a division by zero or the root of a negative number"
+
+    @property
+    def assumes_radius(self) -> bool:
+        """Whether induction takes the radius to be any positive number, and does not show that it is positive.
+
+        That is too much to assume of a user's rule, if the claim is about the radius.
+        """
+        is_about_radius = bool(self.reads & {"radius", "step_norm"})
+        return not self.with_radius or bool(self.closed["radius"] and not (self.own_radius and is_about_radius))
 
     def read(self, name: str) -> str:
         if name not in COLUMNS:
@@ -244,15 +271,15 @@ class Machine:
 
     def call(self, code: Callable[[], Any], given: Any, prune: bool = False) -> Cases:
         """What the code returns, over all its paths. A path that raises is a hazard."""
-        world, cases = self.world, []
+        world, cases, failure = self.world, [], ""
         for path, result in world.explore(code, given, prune):
             if isinstance(result, Exception):
-                world.hazard(world.all(given, path))
-                self.failure = f"{type(result).__name__}: {result}"
+                failure = f"{type(result).__name__}: {result}"
+                world.hazard(world.all(given, path), failure)
             else:
                 cases.append((path, result))
         if not (cases := merged(world, cases)):
-            raise Undecided(f"on symbols a rule raised {self.failure}")
+            raise Undecided(f"on symbols a rule raised {failure}")
         return cases if len(cases) > 1 else [(True, cases[0][1])]
 
     def value(self, i: int, states: Cases, given: Any, field: str | None = None) -> Any:
@@ -270,17 +297,22 @@ class Machine:
 
         for condition, state in states:
             own = self.call(lambda s=state: value(s[i]), world.all(given, condition), isinstance(rule, Replayed))  # type: ignore[misc]
-            cases.append((condition, own[0][1]))
-        return merged(world, cases)[0][1]
+            cases.append((condition, joined(world, own)))
+        return joined(world, cases)
+
+    def followed_values(self, states: Cases, given: Any) -> tuple:
+        return tuple(self.value(i, states, given, field) for i, (_, field) in enumerate(self.followed, 2))
 
     def advance(self, states: Cases, f: Any, gnorm: Any, given: Any, retries: bool = True) -> tuple[Row, Cases]:
         """One more trial, and the states after it. Without `retries`, each trial ends an iteration."""
         world, search = self.world, self.search
         radius, reference = self.value(0, states, given), self.value(1, states, given)
-        followed = tuple(self.value(i, states, given, field) for i, (_, field) in enumerate(self.followed, 2))
+        followed = self.followed_values(states, given)
         length, predicted, f_trial, f_found, gnorm_found = (world.fresh() for _ in range(5))
         drop = reference - f_trial
         accepted = moved = world.all(drop >= self.method.accept * predicted, drop > 0)
+        if not self.assumes_radius:
+            world.hazard(world.all(given, gnorm > 0, radius <= 0), "a radius that is zero or negative")
         known = [given, gnorm > 0, radius > 0, length > 0, predicted > 0, gnorm_found >= 0]
         known += [length <= radius] * self.fits
         if search.bound:

@@ -1,37 +1,44 @@
-"""`prove`: by induction if it can, and otherwise a search for the shortest counterexample."""
+"""`prove`: by induction and a second opinion if it can, and otherwise a search for the shortest counterexample."""
 
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, is_dataclass, replace
-from itertools import islice, product
-from textwrap import indent
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ntrlib.checks.claims import Claim, Inequality, inequalities_of
-from ntrlib.checks.proofs.columns import Statement
-from ntrlib.checks.proofs.examples import ROUND, Choices, Example, roundest
-from ntrlib.checks.proofs.induction import induct
-from ntrlib.checks.proofs.machine import COLUMNS, Machine, Row
-from ntrlib.checks.proofs.replay import replay, wandering
-from ntrlib.checks.proofs.smt import Exhausted, Undecided
-from ntrlib.checks.proofs.symbols import Symbol, World
-from ntrlib.checks.ranges import Interval, Ranges, builder, parse
+from ntrlib.checks.claims import Claim, Inequality
+from ntrlib.checks.explanation import Explained, Explanation
+from ntrlib.checks.proofs import scope
+from ntrlib.checks.proofs.building import Branch, Build, inside, validating_symbols
+from ntrlib.checks.proofs.examples import Example
+from ntrlib.checks.proofs.induction import STATED, VALUES, WEIGHTS, has_guesses
+from ntrlib.checks.proofs.obligation import Obligation
+from ntrlib.checks.proofs.purity import asks_for_type, inspects
+from ntrlib.checks.proofs.second_opinion import Dissent, points, second_opinion
+from ntrlib.checks.proofs.smt import PATH, SECONDS, WORK, Exhausted, Undecided
+from ntrlib.checks.proofs.symbols import World
+from ntrlib.checks.ranges import Domains, Interval, Ranges, builder, combinations, parse, whole_ends
 from ntrlib.checks.runs import Run
 from ntrlib.core import validate
+from ntrlib.core.guards import Late, limited
 from ntrlib.methods import resolve
 from ntrlib.solver.method import Method
 
-WORK = 15_000_000  # z3's resource units for each stage: the induction, a search, and the rounding of an example
-REHEARSAL = 100  # trials in floating point, which a claim must also pass before it is called proved
+TRIAL = PATH / 5  # the work of one trial in floating point
+KEPT = 0.15  # the share of the work that no search may use, so that a counterexample can be made round
+GUESSING = 0.35  # the share of the work in hand for an induction with guessed facts; a search may follow it
+SHARES = 8  # a search with no sign of success leaves work for this many, itself included, if so many are to come
+MOST_DOUBTS = 8  # after so many choices that could not be decided, the rest are not tried for a counterexample
+MORE = "a larger `effort` allows more"
 
 
 @dataclass(frozen=True, repr=False)
-class Proof:
+class Proof(Explained):
     """What became of a claim: "proved", "refuted", "bounded" or "unknown".
 
     `steps` is the length of the counterexample, or the K within which there is none. `reason` says why there is no
-    proof. A pickled proof keeps its claim's name and statement, and not its code.
+    proof. `covers` names the parameters that the verdict is for. A pickled proof keeps its claim's name and
+    statement, and not its code.
     """
 
     claim: Claim
@@ -41,16 +48,24 @@ class Proof:
     steps: int = 0
     reason: str = ""
     counterexample: Example | None = None
+    remarks: tuple[str, ...] = ()  # on ranges that may not say what was meant
 
-    def __repr__(self) -> str:
-        steps = f"{self.steps} step{'s' * (self.steps != 1)}"
+    @property
+    def headline(self) -> str:
+        steps = f"{self.steps} step{'' if self.steps == 1 else 's'}"
         verdict, *lines = {
             "proved": ["proved for every k", f"covers {self.covers}", f"trusts {self.trusts}"],
-            "refuted": [f"refuted in {steps}", str(self.counterexample)],
+            "refuted": [f"refuted in {steps}"],
             "bounded": [f"bounded, no counterexample within {steps}", f"covers {self.covers}", self.reason],
             "unknown": ["unknown", self.reason],
         }[self.verdict]
-        return f"{self.claim.name}, {self.claim.statement}: {verdict}\n" + indent("\n".join(lines), "    ")
+        remarks = "".join(f". But {remark}" for remark in self.remarks)
+        return "\n    ".join([f"{self.claim.name}, {self.claim.statement}: {verdict}{remarks}", *lines])
+
+    @property
+    def explanation(self) -> Explanation | None:
+        """The counterexample, as it is shown."""
+        return self.counterexample.explanation if self.counterexample else None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"claim": Claim(self.claim.name, self.claim.statement, _not_kept, self.claim.allowance)}
@@ -60,247 +75,190 @@ def _not_kept(run: Run) -> Iterator[Inequality]:
     raise ValueError("a stored proof does not keep the code of its claim")
 
 
-class Case:
-    """The methods that a builder gives for one set of concrete choices, along one path through its code."""
-
-    def __init__(
-        self, claim: Claim, machine: Machine, build: Callable, chosen: dict[str, Any], symbols: dict[str, Symbol]
-    ) -> None:
-        self.claim, self.machine, self.world = claim, machine, machine.world
-        self.build, self.chosen, self.symbols = build, chosen, symbols
-        self.stage()
-        self.statement, self.hazards = Statement(claim, machine), list(self.world.hazards)
-        self.exercised, self.depth = False, 0
-
-    def stage(self, work: float = WORK) -> None:
-        self.world.budget, self.world.refusal = work, ""
-        self.world.hazards = list(getattr(self, "hazards", ()))
-
-    def obstacle(self) -> str:
-        """Why the claim is not proved, or ""."""
-        self.stage()
-        try:
-            induct(self.statement)
-            self.stage()
-            return self._rehearse()
-        except Undecided as why:
-            return str(why)
-
-    def _rehearse(self) -> str:
-        """A safeguard against code that treats symbols and floats differently. It also tends to meet the premises."""
-        machine = self.machine
-        if machine.closed["reference"] or (machine.with_radius and machine.closed["radius"]):
-            return ""
-        choices = Choices(self.world, self.symbols.values(), machine.domain)
-        choices.prefer()
-        choices.fix(self.symbols.values(), ROUND[1:])
-        method = self.build(**self.chosen, **{name: float(choices[x]) for name, x in self.symbols.items()})
-        instances = _instances(self.claim, replay(method, 100.0, 1.0, wandering(REHEARSAL), machine.with_radius))
-        self.exercised = bool(instances)
-        wrong = any(not lhs <= rhs + 1e-9 * max(100, abs(rhs)) and lhs != rhs for lhs, rhs in instances)
-        return "the code does not do on floats what it does on symbols" * wrong
-
-    def runs(self, steps: int, retries: bool, work: float = WORK) -> Iterator[tuple[list[Row], list[Inequality]]]:
-        """Every run of one trial, then of two, and so on, with the claim's instances on it."""
-        self.stage(work)
-        machine = self.machine
-        states, with_radius = machine.begin(replay=True), machine.with_radius
-        # A retry leaves the reference as it was, so a shortest counterexample has one only where the claim looks.
-        tail = self.statement.lag + 1 if retries and self.statement.even and not with_radius else 0
-        head: list[Row] = []
-        for n in range(1, steps + 1):
-            if n > tail:
-                row, states = machine.advance(states, *machine.reached(head), retries and not tail)
-                head.append(row)
-            rows = [*head, *islice(machine.unroll(states, *machine.reached(head)), n - len(head))]
-            instances = self.statement.instances(rows)
-            if machine.with_radius != with_radius:  # something has only now asked for the radius
-                yield from self.runs(steps, retries, work)
-                return
-            yield rows, instances
-
-    def meet_premises(self, steps: int) -> bool:
-        for _, instances in () if self.exercised else self.runs(steps, retries=True):
-            if self.world.possible(self.world.any(*(each.premise for each in instances))) is not None:
-                return True
-        return self.exercised
-
-    def search(self, steps: int) -> Example | None:
-        """The shortest counterexample. Runs in which each trial ends an iteration are far fewer, and go first."""
-        example, search = None, self.machine.search
-        for retries in (True,) if search.null_step else (False, True):
-            self.depth = 0
-            try:
-                limit, work = (len(example.trace) - 1, WORK / 4) if example else (steps, WORK)
-                example = self._search(limit, retries, work) or example
-            except Undecided as why:
-                if not (example or (isinstance(why, Exhausted) and (self.depth or not retries))):
-                    raise
-        return example
-
-    def _search(self, steps: int, retries: bool, work: float) -> Example | None:
-        world, machine = self.world, self.machine
-        for rows, instances in self.runs(steps, retries, work):
-            hazard, broken = world.any(*world.hazards), self.statement.broken(instances)
-            if world.possible(broken, world.no(hazard)) is not None:
-                # Of a part that is not the library's, only what every such part can do may count against the claim.
-                sure = [row.accepted for row in rows if not machine.search.known]
-                sure += [row.step_norm <= row.radius for row in rows if not machine.fits]
-                if not sure or world.possible(broken, world.no(hazard), *sure) is not None:
-                    self.depth, world.budget = 0, WORK
-                    return self._example(rows, [i._replace(premise=world.all(i.premise, *sure)) for i in instances])
-                if retries:
-                    raise Undecided("it rests on what the recovery or the step does, which is not one of the library's")
-            if world.possible(hazard) is not None:
-                raise Undecided(f"the code can meet {machine.failure}")
-            self.depth = len(rows)
-        return None
-
-    def _example(self, rows: list[Row], instances: list[Inequality]) -> Example:
-        machine = self.machine
-        if machine.reads & {"gnorm", "gnorm_next"}:
-            raise Undecided("it does not follow from the rules alone, and the gradients depend on the model and on f")
-        values, f0, gnorm0, moves = roundest(machine, rows, instances, self.claim.allowance, self.symbols)
-        parameters = self.chosen | values
-        run = replay(self.build(**parameters), f0, gnorm0, moves, machine.with_radius)
-        if not (self.claim.margins(run)[1] < -self.claim.allowance).any():
-            raise Undecided("a counterexample in real arithmetic did not replay in floating point")
-        lhs, rhs = max(_instances(self.claim, run), key=lambda sides: sides[0] - sides[1])
-        shown = machine.reads | {"f", "reference"}
-        shown |= {"radius", "step_norm"} if machine.with_radius else set()
-        shown |= {"outcome"} if any(row.outcome != "accepted" for row in run.trace) else set()
-        shown |= {"predicted"} if any(move.predicted != 1 for move in moves) else set()
-        shown |= {"gnorm"} if any(row.gnorm != 1 for row in run.trace) else set()
-        return Example(parameters, run.trace, tuple(name for name in COLUMNS if name in shown), lhs, rhs)
-
-
-def _instances(claim: Claim, run: Run) -> list[tuple[float, float]]:
-    with np.errstate(all="ignore"):
-        sides = [np.broadcast_arrays(*map(np.atleast_1d, each)) for each in inequalities_of(claim, run)]
-    return [(float(a), float(b)) for lhs, rhs, premise, _ in sides for a, b, met in zip(lhs, rhs, premise) if met]
-
-
-def _cases(claim: Claim, build: Callable, ranges: dict[str, Any], refusals: list[Exception]) -> Iterator[Case]:
-    lists = {name: each for name, each in ranges.items() if not isinstance(each, Interval)}
-    world = World()
-    symbols = {name: world.fresh() for name in ranges if name not in lists}
-    inside = world.all(*(_inside(symbol, ranges[name]) for name, symbol in symbols.items()))
-
-    def read(value: Any) -> Any:
-        known = world.symbols.get(value.strip()) if isinstance(value, str) else value
-        return known if isinstance(known, Symbol) else float(value)
-
-    for values in product(*lists.values()):
-        chosen, token = dict(zip(lists, values)), validate.READ.set(read)
-        world.printable, world.budget, world.refusal, world.hazards = True, WORK, "", []
-        try:
-            paths = world.explore(lambda: resolve(build(**chosen, **symbols)), inside, prune=True)  # noqa: B023
-            if world.possible(world.any(*world.hazards)) is not None:
-                raise Undecided("the builder can divide by zero")
-            built: list[tuple[Any, Method]] = []
-            for path, method in paths:
-                if isinstance(method, Exception):
-                    if not isinstance(method, ValueError):
-                        raise method
-                    refusals.append(method)
-                elif built and _same(method, built[-1][1]):
-                    built[-1] = world.any(path, built[-1][0]), method
-                else:
-                    built.append((path, method))
-        finally:
-            world.printable = False
-            validate.READ.reset(token)
-        for path, method in built:
-            world.hazards = []
-            yield Case(claim, Machine(world, method, world.all(inside, path)), build, chosen, symbols)
-
-
-def _inside(x: Symbol, interval: Interval) -> Any:
-    low, high, (left, right) = interval.low, interval.high, tuple(interval.brackets)
-    return x.world.all(x >= low if left == "[" else x > low, x <= high if right == "]" else x < high)
-
-
-def _same(a: Any, b: Any) -> bool:
-    if a is b or type(a) is not type(b):
-        return a is b
-    if isinstance(a, Symbol):
-        return a.name == b.name
-    if is_dataclass(a) and hasattr(a, "__dict__"):
-        return vars(a).keys() == vars(b).keys() and all(_same(x, vars(b)[name]) for name, x in vars(a).items())
-    return isinstance(a, int | float | str) and a == b
-
-
-def _written(part: Any) -> str:
-    """A part with all its parameters."""
-    if not is_dataclass(part):
-        return repr(part) if part is None or isinstance(part, int | float | str) else type(part).__name__
-    values = {each.name: getattr(part, each.name) for each in fields(part)}
-    return f"{type(part).__name__}({', '.join(f'{name}={_written(x)}' for name, x in values.items())})"
-
-
-def _covers(method: Any, ranges: dict[str, Any], cases: list[Case], refused: bool) -> str:
-    if ranges:
-        spans = (
-            f"{name} in {each}" if isinstance(each, Interval) else f"{name} in {{{', '.join(map(str, each))}}}"
-            for name, each in ranges.items()
-        )
-        return f"{', '.join(spans)}{', where the method admits them' * refused}; other parameters as built"
-    roles = ["reference", *["radius"] * any(case.machine.with_radius for case in cases), "recovery"]
-    parts = ", ".join(_written(getattr(method, role)) for role in roles)
-    hessian = ", without a Hessian" * hasattr(method.reference, "with_hessian")
-    return f"only these parameters: {parts}, accept={method.accept}{hessian}"
-
-
-def _trusts(cases: list[Case]) -> str:
-    machines = [case.machine for case in cases]
-    steps = ["‖d‖ ≤ Δ"] * any(each.with_radius and each.fits for each in machines)
-    searches = sorted({f"that a search ends {each.search.words}" for each in machines if each.search.words})
-    return ", ".join(["the acceptance test", "pred > 0", *steps, *searches, "real arithmetic", "z3"])
-
-
 def prove(
-    claim: Claim, method: Method | str | Callable[..., Method], ranges: Ranges | None = None, *, steps: int = 12
+    claim: Claim,
+    method: Method | str | Callable[..., Method],
+    ranges: Ranges | None = None,
+    *,
+    steps: int = 12,
+    effort: float = 1,
 ) -> Proof:
     """Prove a claim for every k and all values that the acceptance test allows, or refute it within `steps` trials.
 
     `method` may be a function that builds one from keywords. `ranges` then gives each keyword a pair (low, high), an
     interval such as "[0, 1)" or a list of choices. Integer ends mean each integer; other ranges stay symbolic.
+
+    The whole call does a few seconds' work at most, and ends after 25 s in any case. `effort` multiplies both.
     """
     validate.whole("steps", steps, 1)
+    validate.within("effort", effort, "(0, inf)")
     if not isinstance(claim, Claim):
         raise ValueError(f"the claim must be a checks.Claim, not {claim!r}")
-    spans = parse(ranges)
-    build = builder(method, ranges)
-    plain, cases, refusals = None if spans else resolve(build()), list[Case](), list[Exception]()
-    try:
-        if claim.allowance < 0:
-            raise Undecided("a negative allowance asks for more than lhs ≤ rhs")
-        cases += _cases(claim, build, spans, refusals)
-        if not cases:
-            raise refusals[0]
-        proof = _decide(Proof(claim, "", ""), cases, steps)
-    except Undecided as why:
-        proof = Proof(claim, "unknown", "", reason=str(why))
-    return replace(proof, covers=_covers(plain, spans, cases, bool(refusals)), trusts=_trusts(cases))
+    domains, build = parse(ranges), builder(method, ranges)
+    with closing(World(effort)) as world, validating_symbols(world):
+        inquiry = _Inquiry(claim, build, domains, steps, world)
+        with suppress(Late):
+            limited(inquiry.run, SECONDS * effort)
+    return inquiry.proof(tuple(whole_ends(build, ranges)))
 
 
-def _decide(proof: Proof, cases: list[Case], steps: int) -> Proof:
-    obstacles = [(case, why) for case in cases if (why := case.obstacle())]
-    example, doubts = None, []
-    # A claim about values that are known before a trial needs one more row of the trace than it needs steps.
-    spare = all(case.statement.even and case.machine.reads <= {"f", "gnorm", "reference", "radius"} for case in cases)
-    for case, _ in obstacles:
-        try:
-            example = case.search(len(example.trace) - 1 if example else steps + spare) or example
-        except Undecided as doubt:
-            doubts.append(doubt)
-    if example:
-        return replace(proof, verdict="refuted", steps=len(example.trace) - spare, counterexample=example)
-    if doubts:
-        raise doubts[0]
-    depth = min((case.depth for case, _ in obstacles), default=steps + spare)
-    if not any(case.exercised for case in cases) and not any(case.meet_premises(depth) for case in cases):
-        raise Undecided(f"its premises cannot be met within {depth - spare} steps")
-    if obstacles:
-        return replace(proof, verdict="bounded", steps=depth - spare, reason=f"not a proof: {obstacles[0][1]}")
-    return replace(proof, verdict="proved")
+class _Inquiry:
+    """One call of `prove`. It takes the concrete choices in turn, and keeps what it has found if it is cut short."""
+
+    def __init__(self, claim: Claim, build: Build, domains: Domains, steps: int, world: World) -> None:
+        self.claim, self.build, self.domains, self.steps, self.world = claim, build, domains, steps, world
+        self.intervals = {name: each for name, each in domains.items() if isinstance(each, Interval)}
+        self.choices = {name: each for name, each in domains.items() if not isinstance(each, Interval)}
+        self.total = math.prod(map(len, self.choices.values()))
+        self.done, self.last = 0, dict[str, Any]()  # how many choices have been examined, and the last of them
+        self.method: Method | None = None  # the one that is covered, if there are no ranges
+        self.first: Obligation | None = None
+        self.refusals: list[ValueError] = []
+        self.assumed: dict[str, None] = {}
+        self.with_radius = self.exercised = self.ended = False
+        self.example: Example | None = None
+        self.example_steps = 0
+        self.doubt = ""  # the first reason for "unknown"
+        self.obstacle = ""  # the first reason for "bounded"
+        self.depth = steps  # within which there is no counterexample
+
+    def run(self) -> None:
+        world = self.world
+        self.method = None if self.domains else resolve(self.build())
+        self.symbols = {name: world.fresh() for name in self.intervals}
+        self.inspecting = inspects(self.claim.inequalities)
+        if self.claim.allowance < 0:
+            self.doubt, self.done = "a negative allowance asks for more than lhs ≤ rhs", self.total
+        else:
+            with suppress(Exhausted):
+                self._examine_all()
+        self.ended = True
+
+    def _examine_all(self) -> None:
+        domain, doubts = inside(self.world, self.symbols, self.intervals), 0
+        for chosen in combinations(self.choices):
+            try:
+                self._examine(Branch(self.world, self.build, chosen, self.symbols, domain))
+            except Undecided as why:
+                if isinstance(why, Exhausted):
+                    raise
+                self.doubt, doubts = self.doubt or self._placed(str(why), chosen), doubts + 1
+            self.done, self.last = self.done + 1, chosen
+            if doubts == MOST_DOUBTS:
+                self.done = self.total
+                return
+        if self.example or self.doubt:
+            return
+        if not self.first:
+            raise self.refusals[0]
+        if self.intervals and asks_for_type(self.build):
+            self.doubt = "the builder calls `type`, which tells a symbol from a float; `isinstance` does not"
+        elif not self.exercised:
+            self.doubt = f"its premises cannot be met within {self.depth} steps"
+
+    def _placed(self, reason: str, parameters: dict[str, Any]) -> str:
+        return f"with {scope.one_point(parameters)}, {reason}" if parameters else reason
+
+    def _examine(self, whole: Branch) -> None:
+        """One set of concrete choices."""
+        branches, refusals = whole.split()
+        self.refusals += refusals
+        obligations = [Obligation(self.claim, branch, self.inspecting) for branch in branches]
+        if not obligations:
+            return
+        self.first = self.first or obligations[0]
+        obstacles = self._obstacles(obligations, STATED)
+        dissent = self._second_opinion(obligations)
+        may_be_proved = not (dissent or self.example or self.doubt or self.obstacle)
+        for guessing in (VALUES, WEIGHTS) if may_be_proved else ():
+            hopeful = [each for each in obstacles if has_guesses(each.statement, guessing)]
+            for proved in set(hopeful) - set(self._obstacles(hopeful, guessing)):
+                del obstacles[proved]
+        for obligation in obligations:
+            self.assumed |= dict.fromkeys(scope.assumptions(obligation.machine))
+            self.with_radius |= obligation.machine.with_radius
+        for obligation, why in obstacles.items():
+            self._search(obligation, promising=bool(dissent) and not self.example)
+            self.obstacle = self.obstacle or self._placed(why, whole.chosen)
+        if self.example:
+            return
+        trials = min((each.depth for each in obstacles), default=self.steps + obligations[0].spare)
+        if obstacles:  # "bounded" speaks of short runs only
+            dissent = self._second_opinion(obligations, trials)
+        if dissent:
+            self._follow(dissent)
+        elif not self.exercised:
+            self.exercised = any(each.meets_premises(trials) for each in obligations)
+
+    def _obstacles(self, obligations: list[Obligation], guessing: int) -> dict[Obligation, str]:
+        found = {}
+        for obligation in obligations:
+            with self.world.allowing(self._spare_work() * (1 if guessing == STATED else GUESSING)):
+                if why := obligation.obstacle(guessing):
+                    found[obligation] = why
+        return found
+
+    def _spare_work(self) -> float:
+        return self.world.work - KEPT * WORK * self.world.effort
+
+    def _second_opinion(self, obligations: list[Obligation], trials: int | None = None) -> Dissent | None:
+        chosen = obligations[0].branch.chosen
+        choices = [*(each.branch.point() for each in obligations), *(chosen | each for each in points(self.intervals))]
+        own_radius = not all(each.machine.assumes_radius for each in obligations)
+        may_raise = any(each.machine.closed["reference"] for each in obligations)  # induction lets it yield anything
+        opinion = second_opinion(self.claim, self.build, choices, own_radius, may_raise=may_raise, trials=trials)
+        self.exercised |= opinion.exercised
+        self.world.work -= TRIAL * opinion.trials
+        return opinion.dissent
+
+    def _search(self, obligation: Obligation, promising: bool) -> None:
+        """For a counterexample, or for a shorter one than that in hand."""
+        steps = self.example_steps - 1 if self.example else self.steps
+        if steps + obligation.spare < 1:
+            return
+        shares = 1 if promising else min(self.total - self.done, SHARES)
+        if example := obligation.search(steps + obligation.spare, self._spare_work() / shares):
+            self.example, self.example_steps = example, len(example.trace) - obligation.spare
+        else:
+            self.depth = min(self.depth, obligation.depth - obligation.spare)
+
+    def _follow(self, dissent: Dissent) -> None:
+        """The symbols have misread something. If it was the builder, the method that it gives there can be refuted."""
+        with suppress(Undecided):
+            branch = Branch(self.world, self.build, dissent.parameters, {}, True)
+            self._search(Obligation(self.claim, branch, self.inspecting), promising=True)
+        if not self.example:
+            words = f"the real loop disagrees with the symbols: on invented values, {dissent.words}"
+            self.doubt = self.doubt or self._placed(words, dissent.parameters)
+
+    def proof(self, remarks: tuple[str, ...]) -> Proof:
+        trusts = scope.trusts(self.assumed, self.world.constants.adjusted)
+        if self.method:
+            covers = scope.one_method(self.method, self.with_radius)
+        else:
+            covers = scope.ranges(self.domains, bool(self.refusals))
+        if self.example:
+            covers = scope.one_point(self.example.parameters) or covers
+            return Proof(self.claim, "refuted", covers, trusts, self.example_steps, "", self.example, remarks)
+        if self.done < self.total or not self.ended:
+            covers, reason = self._cut_short()
+            return Proof(self.claim, "unknown", covers, trusts, reason=reason, remarks=remarks)
+        if self.doubt:
+            return Proof(self.claim, "unknown", covers, trusts, reason=self.doubt, remarks=remarks)
+        if self.obstacle:
+            more = f"; the search ran out of work, and {MORE}" if self.depth < self.steps else ""
+            reason = f"not a proof: {self.obstacle}{more}"
+            return Proof(self.claim, "bounded", covers, trusts, max(self.depth, 0), reason, remarks=remarks)
+        return Proof(self.claim, "proved", covers, trusts, remarks=remarks)
+
+    def _cut_short(self) -> tuple[str, str]:
+        """What was covered, and the reason for "unknown"."""
+        ran_out = f"the {'work' if self.ended and self.world.work > -math.inf else 'time'} allowed ran out"
+        if self.doubt:
+            return "nothing", f"{self.doubt}; then {ran_out}"
+        if not (self.done and self.choices and self.exercised):
+            return "nothing", f"{ran_out} before anything was covered; {MORE}"
+        whole = scope.ranges(self.domains, bool(self.refusals))
+        covers = f"only the first {self.done:,} of the {self.total:,} choices, as far as {scope.one_point(self.last)}"
+        found = f"there is no counterexample within {max(self.depth, 0)} steps" if self.obstacle else "it is proved"
+        return f"{covers}, among {whole}", f"{ran_out}: {found} for {covers}. Narrow the ranges; {MORE}"

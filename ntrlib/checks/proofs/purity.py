@@ -7,27 +7,58 @@ import statistics
 from collections.abc import Iterator
 from itertools import pairwise
 from numbers import Real
-from types import BuiltinFunctionType, FunctionType, ModuleType
+from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from ntrlib import parts
 from ntrlib.core.bytecode import codes
+from ntrlib.core.identity import Digests, is_installed, is_library
 from ntrlib.parts.protocols import note
 from ntrlib.parts.recurrence import Recurrence
 
 PURE: list[Any] = [abs, all, any, bool, enumerate, float, int, len, list, max, min, range, reversed, sorted, sum]
 PURE += [super, tuple, zip, note, statistics.median, np.median]
 EFFECTS = {"STORE_GLOBAL", "STORE_ATTR", "DELETE_GLOBAL", "DELETE_ATTR", "IMPORT_NAME", "PUSH_EXC_INFO", "MATCH_CLASS"}
-PLAIN = (int, float, bool, str, type(None), np.number, np.ufunc)
+PLAIN = (int, float, bool, str, type(None), np.number, np.ufunc, MemberDescriptorType)
 
 
-def inspects(function: Any) -> bool:
-    """Whether a claim's own code catches exceptions or asks for types."""
-    code = getattr(getattr(function, "func", function), "__code__", None)
-    steps = [step for each in codes(code) for step in dis.get_instructions(each)] if code else []
-    return any(step.argval in ("isinstance", "type", "__class__") or step.opname == "CHECK_EXC_MATCH" for step in steps)
+def _users_steps(root: Any, skip_rules: bool) -> Iterator[tuple[dis.Instruction, dis.Instruction]]:
+    """Each instruction, with the next, in the user's functions that the root can reach."""
+
+    def skip(item: Any) -> bool:
+        if not isinstance(item, type | FunctionType):
+            return False
+        return is_library(item.__module__) or (skip_rules and isinstance(item, type) and issubclass(item, Recurrence))
+
+    for function in {item for item, _ in Digests().walk(root, skip) if isinstance(item, FunctionType)}:
+        for code in () if is_installed(function.__module__) else codes(function.__code__):
+            yield from pairwise(dis.get_instructions(code))
+
+
+def inspects(check: Any) -> bool:
+    """Whether a claim's check, or a helper of it, catches exceptions or asks for types."""
+    telling = "isinstance", "type", "__class__"
+    return any(
+        step.opname == "CHECK_EXC_MATCH" or (step.opcode in dis.hasname and step.argval in telling)
+        for step, _ in _users_steps(check, skip_rules=True)
+    )
+
+
+def asks_for_type(build: Any) -> bool:
+    """Whether a builder, or a constructor that it calls, uses `type`. A symbol can satisfy only `isinstance`."""
+    return any(
+        (step.opname, step.argval) == ("LOAD_GLOBAL", "type") and following.argval != "self"
+        for step, following in _users_steps(build, skip_rules=False)
+    )
+
+
+def attributes(part: Any) -> dict[str, Any]:
+    """What the instance itself holds, in its dictionary or in slots."""
+    members = (pair for kind in type(part).__mro__ for pair in vars(kind).items())
+    slots = [name for name, member in members if isinstance(member, MemberDescriptorType) and hasattr(part, name)]
+    return getattr(part, "__dict__", {}) | {name: getattr(part, name) for name in slots}
 
 
 def impurity(rule: Recurrence) -> str:
@@ -56,7 +87,7 @@ def _reach(value: Any, names: set[str]) -> list[Any]:
     if isinstance(value, tuple | frozenset):
         return [*value, *([] if type(value) in (tuple, frozenset) else [type(value)])]
     if isinstance(value, Recurrence):
-        return [type(value), *_named(getattr(value, "__dict__", {}), names)]
+        return [type(value), *_named(attributes(value), names)]
     if isinstance(value, type) and issubclass(value, Recurrence | tuple):
         own = [vars(kind) for kind in value.__mro__ if kind not in (object, tuple)]
         fields = getattr(value, "_fields", ())
@@ -77,12 +108,21 @@ def _reads(step: dis.Instruction, attribute: str) -> bool:
     return step.opname in ("LOAD_ATTR", "LOAD_METHOD") and step.argval == attribute
 
 
+def _loads_unique(step: dis.Instruction | None) -> bool:
+    """Whether it loads None or a builtin, which no number is. From Python 3.14, `all(...)` tests that `all is all`."""
+    if step is None or step.opname not in ("LOAD_CONST", "LOAD_COMMON_CONSTANT"):
+        return False
+    return step.argval is None or (
+        step.opname == "LOAD_COMMON_CONSTANT" and step.argrepr not in ("True", "False", "-1")
+    )
+
+
 def _globals(function: FunctionType, names: set[str]) -> Iterator[Any]:
     for code in codes(function.__code__):
         previous = None
         for step, following in pairwise(dis.get_instructions(code)):  # the last only returns or raises
             nonlocal_ = step.opname == "STORE_DEREF" and step.argval in code.co_freevars
-            identity = step.opname == "IS_OP" and previous != ("LOAD_CONST", None)
+            identity = step.opname == "IS_OP" and not _loads_unique(previous)
             if step.opname in EFFECTS or nonlocal_ or identity:
                 raise ValueError(f"{function.__name__} changes something, catches exceptions or tests identity")
             if step.opname == "LOAD_GLOBAL":
@@ -92,4 +132,4 @@ def _globals(function: FunctionType, names: set[str]) -> Iterator[Any]:
                 if step.argval.startswith("__"):
                     raise ValueError(f"{function.__name__} reads {step.argval}")
                 names.add(step.argval)
-            previous = step.opname, step.argval
+            previous = step

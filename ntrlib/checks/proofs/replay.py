@@ -1,6 +1,6 @@
 """Given values, put through the solver's own loop in floating point."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import islice
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -12,9 +12,14 @@ from ntrlib.checks.proofs.machine import search_of
 from ntrlib.checks.runs import Run
 from ntrlib.core.objective import Point
 from ntrlib.parts import Trial
+from ntrlib.parts.protocols import Rule
+from ntrlib.problems import Problem
 from ntrlib.solver.loop import Parts, iterate
 from ntrlib.solver.method import Method
 from ntrlib.solver.trace import Trace, record
+
+# A run ends when its numbers leave this range. Beyond it come overflow, underflow and the solver's cap on the radius.
+SMALLEST, LARGEST = 1e-50, 1e50
 
 
 class Move(NamedTuple):
@@ -27,16 +32,39 @@ class Move(NamedTuple):
     f_found: float | None
 
 
+Chooser = Callable[[float, float, float], Move]
+"""Gives the move of a trial from f, the reference and the radius."""
+
+
+class _OutOfRange(Exception):
+    pass
+
+
 class _Script:
-    """It plays the objective, the model, the step, the recovery and, if need be, the radius rule."""
+    """It plays the objective, the model, the step and the recovery, and overhears the reference and the radius."""
 
     nfev = njev = 0
 
-    def __init__(self, method: Method, moves: Sequence[Move]) -> None:
-        self.moves, self.search = iter(moves), search_of(method.recovery)
+    def __init__(self, method: Method, choose: Chooser, radii: Iterator[float] | None) -> None:
+        self.method, self.choose, self.given_radii = method, choose, radii
+        self.search = search_of(method.recovery)
+
+    def track(self, start: Point) -> Rule:
+        self.reference = next(values := self.method.reference.track(start))
+        while True:
+            self.reference = values.send((yield self.reference))
+
+    def radii(self, model: Any) -> Rule:
+        values: Any = (x for x in self.given_radii) if self.given_radii else self.method.radius.radii(model)
+        radius = next(values)
+        while radius > 0:
+            radius = values.send((yield radius))
+        raise ValueError(f"the radius rule yields {radius:.4g}, which is not positive")
 
     def solve(self, model: Any, radius: float) -> tuple[Any, float]:
-        self.move = next(self.moves)
+        if not (SMALLEST < radius < LARGEST and abs(self.reference) < LARGEST):
+            raise _OutOfRange
+        self.move = self.choose(model.point.f, self.reference, radius)
         return np.array([min(self.move.step_norm, radius)]), self.move.predicted
 
     def value(self, x: Any) -> float:
@@ -54,29 +82,24 @@ class _Script:
             return _point(f, self.move.gnorm_next)
         return trial.origin if self.search.null_step else None
 
-    def radii(self, model: Any) -> Iterator[float]:
-        while True:
-            yield np.inf
-
 
 def _point(f: float, gnorm: float) -> Point:
     return Point(np.zeros(1), f, np.array([-gnorm]), gnorm)
 
 
-def replay(method: Method, f0: float, gnorm0: float, moves: Sequence[Move], with_radius: bool) -> Run:
-    script: Any = _Script(method, moves)
+def replay(
+    method: Method, f0: float, gnorm0: float, choose: Chooser, count: int, radii: Iterator[float] | None = None
+) -> Run:
+    """At most `count` trials. `radii` stand in for the method's radius rule, if they are given."""
+    script: Any = _Script(method, choose, radii)
     start, trace, nit = _point(f0, gnorm0), Trace(), 0
     model: Any = SimpleNamespace(point=start, update=lambda trial: setattr(model, "point", trial.point))
-    parts = Parts(method.reference, script, script, method.radius if with_radius else script, script, method.accept)
-    with np.errstate(all="ignore"):
-        for trial, _ in islice(iterate(parts, script, start, model), len(moves)):
-            nit += trial.moved
-            trace.append(record(trial, model, script, nit, True))
-    return Run(script, method, OptimizeResult(trace=trace))
-
-
-def wandering(count: int) -> list[Move]:
-    """Values that drift down from 100, with rises and stalls."""
-    rng = np.random.default_rng(0)
-    f = 100 - 0.3 * np.arange(count) + rng.uniform(-4, 2, (2, count))
-    return [Move._make([float(a), *(10 ** rng.uniform(-1, 0.5, 3)).tolist(), float(b)]) for a, b in f.T]
+    parts = Parts(script, script, script, script, script, method.accept)
+    try:
+        with np.errstate(all="ignore"):
+            for trial, _ in islice(iterate(parts, script, start, model), count):
+                nit += trial.moved
+                trace.append(record(trial, model, script, nit, True))
+    except (_OutOfRange, OverflowError):
+        pass
+    return Run(Problem("invented values", script.value, start.x), method, OptimizeResult(trace=trace))

@@ -2,45 +2,50 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import reduce
-from numbers import Real
-from typing import Any, NoReturn
+from numbers import Rational, Real
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from ntrlib.checks.proofs.smt import Session, Undecided
+from ntrlib.checks.proofs.constants import Constants
+from ntrlib.checks.proofs.hints import hints, of_root
+from ntrlib.checks.proofs.smt import PATH, Session, Undecided
 
 MAX_FORKS = 400  # on one path
+MAX_BITS = 10_000  # of an exact number; repeated powers would grow without limit
+TERM = PATH / 10  # the work of making one
 EXACT = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 EXACT |= {"<": operator.lt, "<=": operator.le, "=": operator.eq}
 # What Python may try on a number or an array. Each is refused aloud, so that no `except` can hide that it was tried.
 ESCAPES = "float int index complex round floor ceil trunc hash mod rmod floordiv rfloordiv divmod rdivmod rpow matmul"
 
 
-def rational(number: Any) -> Fraction:
-    """The real number that a float stands for: 0.1 is 1/10, and 1 - 0.85 is 3/20."""
-    if not isinstance(number, float | np.floating):
-        return Fraction(number if isinstance(number, Fraction) else int(number))
-    written = Fraction(repr(float(number)))
-    near = written.limit_denominator(10**4)
-    return near if near.denominator > 1 and abs(near - written) <= 4 * math.ulp(number) else written
+class Hazard(NamedTuple):
+    """A condition under which some code fails, and what it then meets."""
+
+    condition: Any
+    words: str
 
 
 class World(Session):
     """The symbols of one proof. A condition is a `Symbol` or, if it is known, a bool."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, effort: float = 1) -> None:
+        super().__init__(effort)
         self.symbols: dict[str, Symbol] = {}
+        self.constants = Constants()
+        self.answers: dict[tuple[str, ...], list[Any] | None] = {}  # a builder asks the same each time that it runs
         self.refusal = ""  # it stays, even if the code that met it caught the exception
-        self.hazards: list[Any] = []  # the conditions under which some code fails
+        self.hazards: list[Hazard] = []
         self.path: dict[str, bool] = {}
         self.fork: Callable[[Symbol], bool] | None = None
         self.given: list[Any] = []
-        self.printable = False
+        self.building = False  # while a builder runs, a symbol passes for a float, and may be printed
 
     def refuse(self, reason: str) -> NoReturn:
         self.refusal = self.refusal or reason
@@ -52,13 +57,15 @@ class World(Session):
     def term(self, sort: str, head: str, *arguments: Any) -> "Symbol":
         text = f"({head} {' '.join(map(self.text, arguments))})"
         if text not in self.symbols:
+            self.spend(TERM)
             symbol = self.symbols[text] = Symbol(self, self.define(sort, text), sort)
+            symbol.head, symbol.arguments = head, arguments
             symbol.lemmas = symbol.lemmas.union(*(each.lemmas for each in arguments if isinstance(each, Symbol)))
         return self.symbols[text]
 
     def text(self, value: Any) -> str:
         if isinstance(value, Symbol):
-            return value.name
+            return value.name if value.world is self else self.refuse("the code holds a symbol of an earlier proof")
         if isinstance(value, bool | np.bool_):
             return "true" if value else "false"
         return self.number(value).name
@@ -66,9 +73,14 @@ class World(Session):
     def number(self, value: Any) -> "Symbol":
         if isinstance(value, Symbol):
             return value if value.sort == "Real" else self.choose(value, 1, 0)
-        if not (isinstance(value, Real | np.bool_) and math.isfinite(value)):
+        if not _is_finite_number(value):
             self.refuse(f"{value if isinstance(value, float) else type(value).__name__} is not a real number")
-        exact = rational(value)
+        if isinstance(value, float | np.floating):
+            exact = self.constants.read(float(value))
+        else:
+            exact = value if isinstance(value, Fraction) else Fraction(int(value))
+        if max(exact.numerator.bit_length(), exact.denominator.bit_length()) > MAX_BITS:
+            self.refuse("a number has too many digits")
         name = f"(/ {abs(exact.numerator)}.0 {exact.denominator}.0)"
         return Symbol(self, f"(- {name})" if exact < 0 else name, "Real", exact)
 
@@ -107,18 +119,34 @@ class World(Session):
         x, y = (a, b) if sort == "Bool" else (self.number(a), self.number(b))
         return a if self.text(x) == self.text(y) else self.term(sort, "ite", condition, x, y)
 
-    def hazard(self, condition: Any) -> None:
+    @contextmanager
+    def assuming(self, *conditions: Any) -> Iterator[None]:
+        """What is computed here matters only under these conditions, so it is a hazard only under them."""
+        before, self.given = self.given, [*self.given, *conditions]
+        try:
+            yield
+        finally:
+            self.given = before
+
+    def hazard(self, condition: Any, words: str) -> None:
         if (reached := self.all(*self.given, condition)) is not False:
-            self.hazards.append(reached)
+            self.hazards.append(Hazard(reached, words))
+
+    def met(self, hazards: list[Hazard], *conditions: Any) -> str:
+        """The words for one of these hazards that is possible under the conditions, or ""."""
+        reached = tuple(hazard.condition for hazard in hazards)
+        values = self.possible(*conditions, self.any(*reached), show=reached) or ()
+        return next((hazard.words for hazard, value in zip(hazards, values) if value), "")
 
     def possible(self, *conditions: Any, show: tuple = ()) -> list[Any] | None:
         """The values of `show` in some case that meets the conditions, or None if there is none."""
         if (condition := self.all(*conditions)) is False:
             return None
-        lemmas = sorted(getattr(condition, "lemmas", ()))
-        return self.solve(
-            f"(and {' '.join([self.text(condition), *lemmas])})", [self.text(each) for each in show], bool(lemmas)
-        )
+        question = self.text(condition), *map(self.text, show)
+        if question not in self.answers:
+            lemmas = sorted(getattr(condition, "lemmas", ()))
+            self.answers[question] = self.solve(f"(and {' '.join([question[0], *lemmas])})", question[1:], bool(lemmas))
+        return self.answers[question]
 
     def explore(self, code: Callable[[], Any], given: Any = True, prune: bool = False) -> list[tuple[Any, Any]]:
         """Each path through the code: its condition, and what it returned or raised. `prune` skips impossible ones."""
@@ -141,7 +169,7 @@ class World(Session):
 
         try:
             while pending:
-                self.spend(1)
+                self.spend(PATH)
                 self.path, self.given, self.fork = {}, [given], fork
                 for condition in pending.pop():
                     take(condition)
@@ -159,6 +187,10 @@ class World(Session):
         return found
 
 
+def _is_finite_number(value: Any) -> bool:
+    return isinstance(value, Rational | np.bool_) or (isinstance(value, Real) and math.isfinite(value))
+
+
 def is_condition(value: Any) -> bool:
     return value.sort == "Bool" if isinstance(value, Symbol) else isinstance(value, bool | np.bool_)
 
@@ -168,14 +200,14 @@ def _binary(head: str, swap: bool = False) -> Callable[[Any, Any], Any]:
         if hasattr(type(other), "__array_ufunc__") and not isinstance(other, Symbol):
             return NotImplemented
         world, (a, b) = self.world, (other, self) if swap else (self, other)
-        world.spend(0.02)
-        if head in "<=" and isinstance(other, float) and math.isinf(other):
+        world.spend(TERM / 2)
+        if head in "<=" and not isinstance(other, Symbol) and isinstance(other, float) and math.isinf(other):
             return EXACT[head](*((other, 0) if swap else (0, other)))
         if head in "+-" and is_condition(a) and is_condition(b):
             world.refuse("a sum of two conditions is not the same in Python and in NumPy")
         a, b = world.number(a), world.number(b)
         if head == "/":
-            world.hazard(b == 0)
+            world.hazard(b == 0, "a division by zero")
         if a.exact is not None and b.exact is not None and (head != "/" or b.exact):
             result = EXACT[head](a.exact, b.exact)
             return result if head in "<=" else world.number(result)
@@ -184,29 +216,30 @@ def _binary(head: str, swap: bool = False) -> Callable[[Any, Any], Any]:
         if head in "<=" and b.quotient:
             return EXACT[head](a * b.quotient[1], b.quotient[0])
         result = world.term("Bool" if head in "<=" else "Real", head, a, b)
-        if head == "*" and a.exact is None and b.exact is None:
-            result.lemmas |= {_signs(result.name, a.name, b.name), _signs(result.name, b.name, a.name)}
+        result.lemmas |= set(hints(result))
         return result
 
     return apply
 
 
-def _signs(p: str, a: str, b: str) -> str:
-    """What is linear about p = a b. It is true of any product, and spares z3 most of its nonlinear search."""
-    return (
-        f"(=> (>= {b} 0.0) (and (=> (>= {a} 0.0) (>= {p} 0.0)) (=> (<= {a} 0.0) (<= {p} 0.0))"
-        f" (=> (<= {a} 1.0) (<= {p} {b})) (=> (>= {a} 1.0) (>= {p} {b}))))"
-    )
-
-
 class Symbol:
     """A real number or a condition. `exact` is its value, if that is known."""
+
+    head: str = ""  # the operation that made it from its arguments
+    arguments: tuple = ()
 
     def __init__(self, world: World, name: str, sort: str, exact: Fraction | None = None) -> None:
         self.world, self.name, self.sort, self.exact = world, name, sort, exact
         self.opposite: Symbol | None = None
         self.lemmas: frozenset[str] = frozenset()  # what z3 is told whenever this symbol occurs
         self.quotient: tuple[Any, Any] | None = None  # a numerator and a positive denominator
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """What `isinstance` falls back on. A builder then takes the branch that it takes for a real parameter."""
+        if not self.world.building:
+            return Symbol
+        return float if self.sort == "Real" else bool
 
     __add__, __radd__, __sub__, __rsub__ = _binary("+"), _binary("+", True), _binary("-"), _binary("-", True)
     __mul__, __rmul__, __truediv__, __rtruediv__ = _binary("*"), _binary("*", True), _binary("/"), _binary("/", True)
@@ -231,10 +264,11 @@ class Symbol:
         if power == Fraction(1, 2):
             if (key := f"root of {self.name}") not in world.symbols:
                 root = world.symbols[key] = world.fresh()
-                meaning = world.all(root >= 0, world.any(self < 0, root * root == self))
-                root.lemmas = meaning.lemmas | {meaning.name}
-            world.hazard(self < 0)
+                root.lemmas = self.lemmas | {of_root(root.name, self.name)}
+            world.hazard(self < 0, "the root of a negative number")
             return world.symbols[key]
+        if self.exact is not None and self.exact > 0 and power is not None and power.denominator > 1:
+            return world.number(float(self.exact) ** float(power))
         if power is None or power.denominator > 1 or abs(power) > 100:
             world.refuse("z3 cannot express this power")
         product = reduce(operator.mul, [self] * abs(int(power)), 1)
@@ -262,7 +296,7 @@ class Symbol:
     def __repr__(self) -> str:
         if self.exact is not None:
             return repr(float(self.exact))
-        if not self.world.printable:
+        if not self.world.building:
             self.world.refuse("a symbol was turned into text")
         self.world.symbols[self.name] = self
         return self.name

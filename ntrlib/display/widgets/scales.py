@@ -9,7 +9,7 @@ from itertools import takewhile
 from numbers import Integral, Real
 from typing import Any
 
-from ntrlib.checks.ranges import Interval
+from ntrlib.checks.ranges import Interval, holds
 
 NOTCH = 0.05  # of a logarithmic slider, in powers of ten
 
@@ -56,6 +56,8 @@ def _slider(default: float, printed: Interval | None, whole: bool, allowed: Call
 def scale(default: Any, entry: Mapping[str, Any], printed: Any, allowed: Callable[[float], bool]) -> Any:
     """From a parameter's entry in paper.toml, its parsed range, or its default alone. None if there is no control."""
     choices = list(entry.get("choices", {}).items())
+    if isinstance(printed, range):
+        printed = [printed[0], printed[-1], *([default] if holds(printed, default) else [])]
     if isinstance(printed, list) and not choices:
         if is_number(default) and all(map(is_number, printed)):
             printed, default = Interval(min(printed), max(printed)), int(default) if default in printed else default

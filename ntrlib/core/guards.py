@@ -1,4 +1,4 @@
-"""What surrounds a run, in whichever thread it is: silence from warnings, and a limit on its time."""
+"""What surrounds a run or a proof, in whichever thread it is: silence from warnings, and a limit on its time."""
 
 import ctypes
 import threading
@@ -48,8 +48,10 @@ def limited(work: Callable[[], Any], seconds: float | None) -> Any:
     worker, running, ended = ctypes.c_ulong(threading.get_ident()), True, threading.Event()
 
     def watch() -> None:
-        while not ended.wait(min(seconds + GRACE, threading.TIMEOUT_MAX)) and running:
+        wait = min(seconds + GRACE, threading.TIMEOUT_MAX)
+        while not ended.wait(wait) and running:
             ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Late))
+            wait = GRACE  # a bare `except` may have swallowed it
 
     watcher = threading.Thread(target=watch, daemon=True)
     try:

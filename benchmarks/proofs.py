@@ -1,0 +1,126 @@
+"""How long `prove` takes with its defaults, and how soon Ctrl-C stops it. Times include those of z3's process."""
+
+import os
+import signal
+import threading
+import time
+from dataclasses import dataclass, replace
+from statistics import median
+
+import z3
+from console import run_named, show
+
+from ntrlib import checks, papers, parts
+from ntrlib.methods.amini2014 import STANDARD
+
+
+def cpu() -> float:
+    return sum(os.times()[:4])
+
+
+def peer() -> float:
+    """z3 alone, on a fixed question: nine pigeons do not fit in eight holes."""
+    solver, start = z3.Solver(), cpu()
+    pigeons = [[z3.Bool(f"p{i}_{j}") for j in range(8)] for i in range(9)]
+    solver.add(*map(z3.Or, pigeons))
+    for hole in zip(*pigeons):
+        solver.add(*(z3.Not(z3.And(a, b)) for i, a in enumerate(hole) for b in hole[:i]))
+    assert solver.check() == z3.unsat
+    return cpu() - start
+
+
+def timed(claim, method, ranges=None) -> tuple[float, str]:
+    start = cpu()
+    verdict = checks.prove(claim, method, ranges).verdict
+    return cpu() - start, verdict
+
+
+def using(rule):
+    """The builder of a method with this reference."""
+    return lambda **parameters: replace(STANDARD, reference=rule(**parameters))
+
+
+def printed_calls():
+    """Each group's name, and its calls."""
+    for key in papers.KEYS:
+        paper = papers.load(key)
+        lemmas = [lemma for lemma in paper.lemmas if lemma.kind == "check"]
+        calls = [(lemma.claim, paper.family_of(lemma).build, paper.family_of(lemma).ranges) for lemma in lemmas]
+        calls += [(claim, paper.build, paper.family.ranges) for claim in checks.REFERENCE_CLAIMS]
+        yield f"{key}: each lemma, over all the ranges", calls
+    rules = {
+        parts.WindowMax: {"memory": (0, 10**9)},
+        parts.ZhangHager: {"eta": "[0, 1]"},
+        parts.GuMo: {"eta": "[0, 1)"},
+        parts.WeightedMean: {"memory": (1, 10**9)},
+        parts.DaiZhang: {"patience": (1, 1000), "age": (0, 1000), "memory": (0, 1000), "gamma": "[1, inf)"},
+        parts.Blend: {"eta": "[0, 1]", "memory": (0, 1000), "schedule": ["averaged", "gradient"]},
+        parts.Toint: {"patience": (1, 10**9), "accept": "[0, 1)"},
+    }
+    claims = checks.REFERENCE_CLAIMS
+    yield "each reference, as printed", [(claim, using(rule)()) for rule in rules for claim in claims]
+    yield "each, with up to 10⁹ choices", [(claim, using(rule), rules[rule]) for rule in rules for claim in claims]
+
+
+@dataclass(frozen=True)
+class Powers(parts.ReferenceRule):
+    """A weight of η^k, on which z3 stops counting its work."""
+
+    eta: float
+
+    def first(self, start):
+        return start.f, 0
+
+    def after(self, state, trial):
+        weight = self.eta ** (state[1] + 1)
+        return weight * state[0] + (1 - weight) * trial.point.f, state[1] + 1
+
+    def value(self, state):
+        return state[0]
+
+
+class Endless(parts.Monotone):
+    def after(self, state, trial):
+        while True:
+            pass
+
+
+class Forking(parts.WindowMax):
+    def value(self, state):
+        return max(state) - 0 * sum(1 for a in state for b in state if a < b)
+
+
+HARD = {
+    "a weight of η^k": (checks.NEVER_RISES, using(Powers), {"eta": "[0, 1)"}),
+    "a rule with a path for each order of its window": (checks.NEVER_RISES, using(Forking)()),
+    "a rule that never returns": (checks.NEVER_RISES, using(Endless)()),
+}
+
+
+def limits() -> None:
+    unit, rows = median(peer() for _ in range(5)), []
+    for name, calls in [*printed_calls(), *((name, [call]) for name, call in HARD.items())]:
+        seconds = [timed(*call)[0] for call in calls]
+        rows.append([name, len(calls), f"{median(seconds):.2f}", f"{max(seconds):.2f}", f"{max(seconds) / unit:.0f}"])
+    header = ["calls", "how many", "median, s", "longest, s", "longest over the peer"]
+    show(f"CPU time of prove; the peer takes {unit:.2f} s", header, rows)
+
+
+def interrupts() -> None:
+    rows = []
+    for name, call in HARD.items():
+        delays = []
+        for after in 0.2, 0.5, 0.8:
+            timer, due = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)), time.monotonic() + after
+            try:
+                timer.start()
+                checks.prove(*call)
+                timer.cancel()
+            except KeyboardInterrupt:
+                delays.append(time.monotonic() - due)
+        rows.append([name, len(delays), f"{1000 * max(delays, default=0):.0f}"])
+    show("From Ctrl-C to the end of the call", ["call", "interrupts", "longest, ms"], rows)
+
+
+if __name__ == "__main__":
+    run_named({"limits": limits, "interrupts": interrupts})

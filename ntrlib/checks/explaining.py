@@ -1,0 +1,216 @@
+"""From a run that breaks a claim to its `Explanation`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from types import FrameType
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from ntrlib.checks.claims import LISTENER, Claim, Inequality, Instances
+from ntrlib.checks.explanation import Explanation, Scene
+from ntrlib.checks.runs import Run
+from ntrlib.checks.written import Site, Term, Written
+from ntrlib.core.arrays import ROUNDING, Array
+from ntrlib.core.objective import Point
+from ntrlib.core.table import Table
+from ntrlib.solver.method import PROTOCOLS, Method
+from ntrlib.solver.trace import Record, Trace
+
+DIGITS = 4  # more are shown if the two sides need them to differ
+AHEAD = 3  # the most rows after the trial that breaks the claim
+ENTRIES = 4  # a longer vector is cut short
+VALUES = {"f", "reference", "f_trial", "f_next", "outcome"}  # the columns that say nothing but values of f
+MEANINGS = {
+    "gnorm": "‖g‖", "radius": "Δ", "step_norm": "‖step‖", "predicted": "the model's fall", "f_next": "the next f",
+    "f_trial": "f after the step", "gnorm_next": "the next ‖g‖", "nit": "iterations so far", "g": "the gradient",
+    "model_norm": "‖B‖", "model_least": "B's least eigenvalue", "model_step": "B step", "horizon": "α",
+}  # fmt: skip
+
+
+class _Overheard(Trace):
+    """A trace that notes which of its columns are read."""
+
+    def __init__(self, records: Iterable[Record]) -> None:
+        super().__init__(records)
+        self._read: dict[str, None] = {}
+
+    def __getattr__(self, name: str) -> Array:
+        column = super().__getattr__(name)
+        self._read[name] = None
+        return column
+
+
+def describe(part: object) -> str:
+    """A part's name, with the parameters that are not its defaults."""
+    if not is_dataclass(part):
+        return type(part).__name__ if type(part).__repr__ is object.__repr__ else repr(part)
+    changed = (f"{f.name}={describe(value)}" for f in fields(part) if (value := getattr(part, f.name)) != f.default)
+    return f"{type(part).__name__}({', '.join(changed)})"
+
+
+def figure(value: Any, digits: int = DIGITS) -> str:
+    """A number, a word or a vector."""
+    if np.ndim(value):
+        entries = [figure(each, digits) for each in np.ravel(value)[: ENTRIES + 1].tolist()]
+        entries[ENTRIES:] = ["…"] if entries[ENTRIES:] else []
+        return entries[0] if len(entries) == 1 else f"({', '.join(entries)})"
+    return f"{value + 0.0:.{digits}g}" if isinstance(value, float) else str(value)
+
+
+def with_parameters(parameters: Mapping[str, Any], defaults: Mapping[str, Any]) -> str:
+    """Those that differ from the builder's defaults, which are the paper's values."""
+    changed = [
+        f"{name} = {figure(value, 12)}" + (f" (by default {defaults[name]})" if name in defaults else "")
+        for name, value in parameters.items()
+        if name not in defaults or value != defaults[name]
+    ]
+    return f"with {', '.join(changed)}" if changed else "with the method's own parameters"
+
+
+def with_parts(method: Method, usual: Method | None = None) -> str:
+    """Those that differ from the usual method's, or all."""
+    changed = [
+        f"{role} = {text}"
+        for role in (*PROTOCOLS, "accept")
+        if (text := describe(getattr(method, role))) != (usual and describe(getattr(usual, role)))
+    ]
+    return f"with {', '.join(changed)}" if changed else "with the method's own parameters"
+
+
+def on_problem(run: Run, method: str) -> str:
+    """A sentence on the function, the start and the method."""
+    problem = run.problem
+    name = (
+        "a smooth function through values that the adversary chose" if getattr(problem, "knots", ()) else problem.name
+    )
+    size = f" with n = {problem.n}" if problem.n > ENTRIES else ""
+    return f"The run is on {name}{size}, from x₀ = {figure(np.ravel(problem.x0).astype(float), 12)}, {method}."
+
+
+def rows(columns: Mapping[str, Sequence[Any]], trials: Sequence[int], broken: int, digits: int = DIGITS) -> Table:
+    """A line for each column, which has an entry for each of these trials."""
+    header = ["trial", *(f"{k} ✗" if k == broken else k for k in trials)]
+    return Table(header, [[name, *(figure(x, digits) for x in values)] for name, values in columns.items()])
+
+
+def trace_rows(trace: Trace, names: Iterable[str], trials: Sequence[int], broken: int, digits: int = DIGITS) -> Table:
+    order = {name: i for i, name in enumerate(Record._fields)}
+    columns = {}
+    for name in sorted(names, key=lambda name: order.get(name, len(order))):
+        column = getattr(trace, name)
+        if name != "horizon" or column.any():  # a quadratic model has none
+            columns[f"{name}, {MEANINGS[name]}" if name in MEANINGS else name] = column[list(trials)].tolist()
+    return rows(columns, trials, broken, digits)
+
+
+def _chosen(run: Run, trials: Sequence[int]) -> dict[str, list[Any]]:
+    """The adversary's numbers at these trials."""
+    play, records = getattr(run.problem, "play", None), [run.trace[k] for k in trials]
+    chosen: dict[str, list[Any]] = {}
+    if getattr(run.problem, "knots", ()):
+        chosen["f after the step"] = [each.f_trial for each in records]
+        chosen["the slope of f before it"] = [each.g for each in records]
+    if play and play.diagonal:
+        iterates = ((t.nit - (t.outcome != "rejected"), Point(t.x, t.f, t.g, t.gnorm)) for t in records)  # type: ignore[arg-type]
+        chosen["the diagonal of B"] = [play.matrix(k, point) for k, point in iterates]
+    if play and play.horizon:
+        chosen["α"] = [each.horizon for each in records]
+    if play and play.step:
+        chosen["the step"] = [each.step for each in records]
+    return chosen
+
+
+def _overhear(claim: Claim, run: Run) -> tuple[list[Instances], dict[int, Site], list[str]]:
+    """The claim's instances, where each inequality was made (by its id), and the columns that were read."""
+    trace, sites, alive = _Overheard(run.trace), {}, []
+
+    def listen(inequality: Inequality, frame: FrameType) -> None:
+        sites[id(inequality)] = Site.of(frame)
+        alive.append(inequality)  # so that its id is not used again
+
+    token = LISTENER.set(listen)
+    try:
+        found = claim.instances(run._replace(result=OptimizeResult(run.result, trace=trace)))
+    finally:
+        LISTENER.reset(token)
+    return found, sites, list(trace._read)
+
+
+def _digits(lhs: float, rhs: float) -> int:
+    """Enough to show the first two digits of the gap."""
+    return next((digits + 1 for digits in range(DIGITS - 1, 17) if f"{lhs:.{digits}g}" != f"{rhs:.{digits}g}"), 17)
+
+
+def _side(name: str, value: float, terms: list[Term], digits: int) -> str:
+    def stated(term: Term) -> str:
+        place = f" ({term.column} at trial {term.trial})" if term.column else ""
+        return f"{term.text} = {figure(term.value, digits)}{place}"
+
+    if len(terms) == 1 and terms[0].value == value:
+        return f"The {name} side is {stated(terms[0])}."
+    made_of = f", from {', '.join(map(stated, terms))}" if terms else ""
+    return f"The {name} side is {figure(value, digits)}{made_of}."
+
+
+def explain(
+    claim: Claim,
+    run: Run,
+    setting: str,
+    repeat: str = "",
+    *,
+    instance: tuple[int, int] | None = None,
+    columns: Iterable[str] | None = None,
+) -> Explanation:
+    """The earliest violation, or else that `instance`: the number of an inequality, and of an entry of its columns.
+
+    With `columns`, those are shown too, and for the whole run.
+    """
+    found, sites, read = _overhear(claim, run)
+    broken = (
+        (each.trials[i], number, each.entries[i])
+        for number, each in enumerate(found)
+        for i in np.flatnonzero(each.margins < -claim.allowance)
+    )
+    number, entry = instance or min(broken)[1:]
+    each, length = found[number], len(run.trace)
+    i = int(np.searchsorted(each.entries, entry))
+    trial, lhs, rhs = min(int(each.trials[i]), length - 1), float(each.lhs[i]), float(each.rhs[i])
+    site, shape = sites.get(id(each.inequality)), np.broadcast_shapes(*map(np.shape, each.inequality))
+    written = Written(site, int(entry), int(np.prod(shape)), length)
+
+    relation = "≤"
+    if site and site.is_equation and written.sides and None not in (values := list(map(written.value, written.sides))):
+        relation, (lhs, rhs) = "=", map(float, values)
+    if not (np.ndim(each.inequality.lhs) or np.ndim(each.inequality.rhs)):
+        place = f"on the run as a whole, which ends at trial {trial}"
+    else:
+        place = f"at trial {trial}" if written.follows_trials() else f"at entry {entry} of its columns"
+    digits = _digits(lhs, rhs)
+    sides = [
+        _side(name, value, written.terms(side), digits)
+        for name, value, side in zip(("left", "right"), (lhs, rhs), written.sides)
+    ]
+    if set(read) <= VALUES and abs(lhs - rhs) <= ROUNDING * abs(run.trace[trial].f):
+        sides.append("The gap is no more than the rounding of f. To allow for that, give the inequality a `scale`.")
+
+    ahead = min(max(length - written.size, 0), AHEAD) if shape else 0
+    trials = range(length) if columns is not None else range(max(trial - 2, 0), min(trial + ahead + 1, length))
+    chosen, play = _chosen(run, trials), getattr(run.problem, "play", None)
+    can_be_drawn = columns is None and run.problem.n <= 2 and run.trace[0].x is not None and len(shape) <= 1
+    return Explanation(
+        inequality=written.text or f"Inequality {number + 1} of the check",
+        trial=trial,
+        lhs=lhs,
+        rhs=rhs,
+        place=place,
+        demand=f"{figure(lhs, digits)} {relation} {figure(rhs, digits)}",
+        sides=tuple(sides),
+        trace=trace_rows(run.trace, dict.fromkeys(["f", *read, *(columns or ())]), trials, trial, digits),
+        setting=setting,
+        chosen=rows(chosen, trials, trial, digits) if chosen else None,
+        formulas=tuple(play.formulas()) if play else (),
+        repeat=repeat,
+        scene=Scene(run, each.trials, each.lhs, each.rhs) if can_be_drawn else None,
+    )
