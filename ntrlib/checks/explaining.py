@@ -19,7 +19,8 @@ from ntrlib.solver.method import PROTOCOLS, Method
 from ntrlib.solver.trace import Record, Trace
 
 DIGITS = 4  # more are shown if the two sides need them to differ
-AHEAD = 3  # the most rows after the trial that breaks the claim
+BEHIND, AHEAD = 2, 3  # the most trials that are shown before and after the one that breaks the claim
+UNPLACED = 6  # those that are shown if the check has selected some, so that it is not known which one breaks it
 ENTRIES = 4  # a longer vector is cut short
 VALUES = {"f", "reference", "f_trial", "f_next", "outcome"}  # the columns that say nothing but values of f
 MEANINGS = {
@@ -89,13 +90,17 @@ def on_problem(run: Run, method: str) -> str:
     return f"The run is on {name}{size}, from x₀ = {figure(np.ravel(problem.x0).astype(float), 12)}, {method}."
 
 
-def rows(columns: Mapping[str, Sequence[Any]], trials: Sequence[int], broken: int, digits: int = DIGITS) -> Table:
+def rows(
+    columns: Mapping[str, Sequence[Any]], trials: Sequence[int], broken: int | None, digits: int = DIGITS
+) -> Table:
     """A line for each column, which has an entry for each of these trials."""
     header = ["trial", *(f"{k} ✗" if k == broken else k for k in trials)]
     return Table(header, [[name, *(figure(x, digits) for x in values)] for name, values in columns.items()])
 
 
-def trace_rows(trace: Trace, names: Iterable[str], trials: Sequence[int], broken: int, digits: int = DIGITS) -> Table:
+def trace_rows(
+    trace: Trace, names: Iterable[str], trials: Sequence[int], broken: int | None, digits: int = DIGITS
+) -> Table:
     order = {name: i for i, name in enumerate(Record._fields)}
     columns = {}
     for name in sorted(names, key=lambda name: order.get(name, len(order))):
@@ -183,10 +188,16 @@ def explain(
     relation = "≤"
     if site and site.is_equation and written.sides and None not in (values := list(map(written.value, written.sides))):
         relation, (lhs, rhs) = "=", map(float, values)
-    if not (np.ndim(each.inequality.lhs) or np.ndim(each.inequality.rhs)):
-        place = f"on the run as a whole, which ends at trial {trial}"
+    is_whole_run = not (np.ndim(each.inequality.lhs) or np.ndim(each.inequality.rhs))
+    is_one_trial = not is_whole_run and len(shape) == 1 and written.follows_trials()
+    if is_whole_run:
+        place, trials = "on the run as a whole", range(max(length - BEHIND - 1, 0), length)
+    elif is_one_trial:
+        ahead = min(max(length - written.size, 0), AHEAD)
+        place, trials = f"at trial {trial}", range(max(trial - BEHIND, 0), min(trial + ahead + 1, length))
     else:
-        place = f"at trial {trial}" if written.follows_trials() else f"at entry {entry} of its columns"
+        place, trials = f"at entry {entry} of the check's own columns", range(trial, min(trial + UNPLACED, length))
+    trials, marked = trials if columns is None else range(length), trial if is_one_trial else None
     digits = _digits(lhs, rhs)
     sides = [
         _side(name, value, written.terms(side), digits)
@@ -195,8 +206,6 @@ def explain(
     if set(read) <= VALUES and abs(lhs - rhs) <= ROUNDING * abs(run.trace[trial].f):
         sides.append("The gap is no more than the rounding of f. To allow for that, give the inequality a `scale`.")
 
-    ahead = min(max(length - written.size, 0), AHEAD) if shape else 0
-    trials = range(length) if columns is not None else range(max(trial - 2, 0), min(trial + ahead + 1, length))
     chosen, play = _chosen(run, trials), getattr(run.problem, "play", None)
     can_be_drawn = columns is None and run.problem.n <= 2 and run.trace[0].x is not None and len(shape) <= 1
     return Explanation(
@@ -207,10 +216,10 @@ def explain(
         place=place,
         demand=f"{figure(lhs, digits)} {relation} {figure(rhs, digits)}",
         sides=tuple(sides),
-        trace=trace_rows(run.trace, dict.fromkeys(["f", *read, *(columns or ())]), trials, trial, digits),
+        trace=trace_rows(run.trace, dict.fromkeys(["f", *read, *(columns or ())]), trials, marked, digits),
         setting=setting,
-        chosen=rows(chosen, trials, trial, digits) if chosen else None,
+        chosen=rows(chosen, trials, marked, digits) if chosen else None,
         formulas=tuple(play.formulas()) if play else (),
         repeat=repeat,
-        scene=Scene(run, each.trials, each.lhs, each.rhs) if can_be_drawn else None,
+        scene=Scene(run, each.trials, each.lhs, each.rhs, marked) if can_be_drawn else None,
     )

@@ -23,6 +23,7 @@ class Scene(NamedTuple):
     trials: Array
     lhs: Array
     rhs: Array
+    broken: int | None  # the trial, unless the inequality is not of a single one
 
 
 @dataclass(frozen=True, repr=False)

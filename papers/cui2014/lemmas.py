@@ -5,7 +5,7 @@ The paper leaves the β of Lemma 6 open. The Cauchy point earns 1 / (2 + 2σ), s
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,7 @@ HYPOTHESES = Hypotheses("[-10, 10]", cauchy=0.25, horizon=10.0, sigma=0.99)
 FAMILY = Family(cui2014, PRINTED | {"sigma": "(0, 1)"})  # with our own model and step
 
 
+@wraps(cui2014)  # for its signature, which gives the paper's values
 def _with_cauchy_step(**parameters: Any) -> Method:
     """The worst solver that Lemma 6 can mean. Unlike the dogleg, it takes an indefinite B."""
     return replace(cui2014(**parameters), step=parts.Cauchy())

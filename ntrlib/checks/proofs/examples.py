@@ -74,7 +74,7 @@ class Example:
         vars(self).update(state)
         if self.explanation is None:
             sides, demand = (self.lhs, self.rhs), f"{figure(self.lhs, 10)} ≤ {figure(self.rhs, 10)}"
-            table = trace_rows(self.trace, self.columns, range(len(self.trace)), -1, 10)
+            table = trace_rows(self.trace, self.columns, range(len(self.trace)), None, 10)
             setting = f"The method is run {with_parameters(self.parameters, {})}. {INVENTED}."
             old = Explanation("The claim", len(self.trace) - 1, *sides, "on this run", demand, (), table, setting)
             vars(self)["explanation"] = old
