@@ -127,11 +127,13 @@ def along(run: Run, rule: Any, field: str | None = None) -> Array:
 
 
 def _above_f(run: Run) -> Iterator[Inequality]:
-    yield Inequality(run.trace.f, run.trace.reference)
+    f, R = run.trace.f, run.trace.reference
+    yield Inequality(f, R)
 
 
 def _never_rises(run: Run) -> Iterator[Inequality]:
-    yield Inequality(run.trace.reference[1:], run.trace.reference[:-1])
+    R = run.trace.reference
+    yield Inequality(R[1:], R[:-1])
 
 
 def _in_level_set(run: Run) -> Iterator[Inequality]:

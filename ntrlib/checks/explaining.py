@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ntrlib.checks.claims import LISTENER, Claim, Inequality, Instances
 from ntrlib.checks.explanation import Explanation, Scene
+from ntrlib.checks.hypotheses import TINY
 from ntrlib.checks.runs import Run
 from ntrlib.checks.written import Site, Term, Written
 from ntrlib.core.arrays import ROUNDING, Array
@@ -23,11 +24,22 @@ BEHIND, AHEAD = 2, 3  # the most trials that are shown before and after the one 
 UNPLACED = 6  # those that are shown if the check has selected some, so that it is not known which one breaks it
 ENTRIES = 4  # a longer vector is cut short
 VALUES = {"f", "reference", "f_trial", "f_next", "outcome"}  # the columns that say nothing but values of f
+RECOVERED = "recovered: rejected, and then a search moved x"
 MEANINGS = {
-    "gnorm": "‖g‖", "radius": "Δ", "step_norm": "‖step‖", "predicted": "the model's fall", "f_next": "the next f",
-    "f_trial": "f after the step", "gnorm_next": "the next ‖g‖", "nit": "iterations so far", "g": "the gradient",
-    "model_norm": "‖B‖", "model_least": "B's least eigenvalue", "model_step": "B step", "horizon": "α",
-}  # fmt: skip
+    "gnorm": "‖g‖",
+    "radius": "Δ",
+    "step_norm": "‖step‖",
+    "predicted": "the model's fall",
+    "f_trial": "f after the step",
+    "f_next": "the next f",
+    "gnorm_next": "the next ‖g‖",
+    "nit": "iterations so far",
+    "g": "the gradient",
+    "model_norm": "‖B‖",
+    "model_least": "B's least eigenvalue",
+    "model_step": "B times the step",
+    "horizon": "the conic model's α",
+}
 
 
 class _Overheard(Trace):
@@ -106,7 +118,9 @@ def trace_rows(
     for name in sorted(names, key=lambda name: order.get(name, len(order))):
         column = getattr(trace, name)
         if name != "horizon" or column.any():  # a quadratic model has none
-            columns[f"{name}, {MEANINGS[name]}" if name in MEANINGS else name] = column[list(trials)].tolist()
+            values = column[list(trials)].tolist()
+            meaning = RECOVERED if name == "outcome" and "recovered" in values else MEANINGS.get(name)
+            columns[f"{name}, {meaning}" if meaning else name] = values
     return rows(columns, trials, broken, digits)
 
 
@@ -116,12 +130,14 @@ def _chosen(run: Run, trials: Sequence[int]) -> dict[str, list[Any]]:
     chosen: dict[str, list[Any]] = {}
     if getattr(run.problem, "knots", ()):
         chosen["f after the step"] = [each.f_trial for each in records]
-        chosen["the slope of f before it"] = [each.g for each in records]
+        chosen["the slope of f at x"] = [each.g for each in records]
     if play and play.diagonal:
         iterates = ((t.nit - (t.outcome != "rejected"), Point(t.x, t.f, t.g, t.gnorm)) for t in records)  # type: ignore[arg-type]
-        chosen["the diagonal of B"] = [play.matrix(k, point) for k, point in iterates]
+        diagonals = [play.matrix(k, point) for k, point in iterates]
+        has_zero = any(TINY in diagonal for diagonal in diagonals)
+        chosen["the diagonal of B" + (f" ({TINY:g} stands for 0)" if has_zero else "")] = diagonals
     if play and play.horizon:
-        chosen["α"] = [each.horizon for each in records]
+        chosen["the conic model's α"] = [each.horizon for each in records]
     if play and play.step:
         chosen["the step"] = [each.step for each in records]
     return chosen
@@ -159,6 +175,39 @@ def _side(name: str, value: float, terms: list[Term], digits: int) -> str:
     return f"The {name} side is {figure(value, digits)}{made_of}."
 
 
+class _Place(NamedTuple):
+    """Where an inequality fails: in words, the trial if it is of a single one, and the trials to show."""
+
+    words: str
+    trial: int | None
+    shown: range
+
+
+def _place(inequality: Inequality, written: Written) -> _Place:
+    entry, length = written.entry, written.length
+    if not (np.ndim(inequality.lhs) or np.ndim(inequality.rhs)):
+        return _Place("on the run as a whole", None, range(max(length - BEHIND - 1, 0), length))
+    if max(map(np.ndim, inequality)) > 1 or not written.follows_trials():
+        first = min(entry, length - 1)
+        words = f"at entry {entry} of columns from which the check has left some trials out"
+        return _Place(words, None, range(first, min(first + UNPLACED, length)))
+    # Sides such as f[1:] and R[1:] speak only of the next trial.
+    later = [term.trial if term.column else entry for side in written.sides for term in written.columns(side)]
+    trial = min(min(later, default=entry), length - 1)
+    last = max(trial, entry + min(length - written.size, AHEAD))
+    return _Place(f"at trial {trial}", trial, range(max(trial - BEHIND, 0), min(last + 1, length)))
+
+
+def _earliest(found: list[Instances], allowance: float) -> tuple[int, int]:
+    broken = (
+        (each.trials[i], number, each.entries[i])
+        for number, each in enumerate(found)
+        for i in np.flatnonzero(each.margins < -allowance)
+    )
+    _, number, entry = min(broken)
+    return number, int(entry)
+
+
 def explain(
     claim: Claim,
     run: Run,
@@ -173,31 +222,17 @@ def explain(
     With `columns`, those are shown too, and for the whole run.
     """
     found, sites, read = _overhear(claim, run)
-    broken = (
-        (each.trials[i], number, each.entries[i])
-        for number, each in enumerate(found)
-        for i in np.flatnonzero(each.margins < -claim.allowance)
-    )
-    number, entry = instance or min(broken)[1:]
+    number, entry = instance or _earliest(found, claim.allowance)
     each, length = found[number], len(run.trace)
-    i = int(np.searchsorted(each.entries, entry))
-    trial, lhs, rhs = min(int(each.trials[i]), length - 1), float(each.lhs[i]), float(each.rhs[i])
-    site, shape = sites.get(id(each.inequality)), np.broadcast_shapes(*map(np.shape, each.inequality))
-    written = Written(site, int(entry), int(np.prod(shape)), length)
+    i, site = int(np.searchsorted(each.entries, entry)), sites.get(id(each.inequality))
+    written = Written(site, entry, np.broadcast(*each.inequality).size, length)
+    place = _place(each.inequality, written)
+    trial = min(int(each.trials[i]), length - 1) if place.trial is None else place.trial
 
-    relation = "≤"
-    if site and site.is_equation and written.sides and None not in (values := list(map(written.value, written.sides))):
+    relation, lhs, rhs = "≤", float(each.lhs[i]), float(each.rhs[i])
+    values = [written.value(side) for side in written.sides]
+    if site and site.is_equation and values and None not in values:
         relation, (lhs, rhs) = "=", map(float, values)
-    is_whole_run = not (np.ndim(each.inequality.lhs) or np.ndim(each.inequality.rhs))
-    is_one_trial = not is_whole_run and len(shape) == 1 and written.follows_trials()
-    if is_whole_run:
-        place, trials = "on the run as a whole", range(max(length - BEHIND - 1, 0), length)
-    elif is_one_trial:
-        ahead = min(max(length - written.size, 0), AHEAD)
-        place, trials = f"at trial {trial}", range(max(trial - BEHIND, 0), min(trial + ahead + 1, length))
-    else:
-        place, trials = f"at entry {entry} of the check's own columns", range(trial, min(trial + UNPLACED, length))
-    trials, marked = trials if columns is None else range(length), trial if is_one_trial else None
     digits = _digits(lhs, rhs)
     sides = [
         _side(name, value, written.terms(side), digits)
@@ -206,20 +241,22 @@ def explain(
     if set(read) <= VALUES and abs(lhs - rhs) <= ROUNDING * abs(run.trace[trial].f):
         sides.append("The gap is no more than the rounding of f. To allow for that, give the inequality a `scale`.")
 
+    trials = place.shown if columns is None else range(length)
     chosen, play = _chosen(run, trials), getattr(run.problem, "play", None)
-    can_be_drawn = columns is None and run.problem.n <= 2 and run.trace[0].x is not None and len(shape) <= 1
+    can_be_drawn = columns is None and run.problem.n <= 2 and run.trace[0].x is not None
+    scene = Scene(run, each.trials + trial - each.trials[i], each.lhs, each.rhs, place.trial)
     return Explanation(
         inequality=written.text or f"Inequality {number + 1} of the check",
         trial=trial,
         lhs=lhs,
         rhs=rhs,
-        place=place,
+        place=place.words,
         demand=f"{figure(lhs, digits)} {relation} {figure(rhs, digits)}",
         sides=tuple(sides),
-        trace=trace_rows(run.trace, dict.fromkeys(["f", *read, *(columns or ())]), trials, marked, digits),
+        trace=trace_rows(run.trace, dict.fromkeys(["f", *read, *(columns or ())]), trials, place.trial, digits),
         setting=setting,
-        chosen=rows(chosen, trials, marked, digits) if chosen else None,
+        chosen=rows(chosen, trials, place.trial, digits) if chosen else None,
         formulas=tuple(play.formulas()) if play else (),
         repeat=repeat,
-        scene=Scene(run, each.trials, each.lhs, each.rhs, marked) if can_be_drawn else None,
+        scene=scene if can_be_drawn else None,
     )

@@ -18,6 +18,9 @@ from ntrlib.solver.method import Method
 
 TINY = 1e-100  # how near an eigenvalue comes to an open end at 0; the square of its inverse is finite
 SLACK = 1e-13  # the Cauchy point can meet τ = 1/2 with equality, and rounding must not disqualify it
+NEAREST = (
+    "Where the hypotheses forbid one of these values, such as a step of length 0, the nearest that they allow is used."
+)
 MAX_TURNS = 8  # halvings of a step's turn, before it goes along -g
 
 # Stored cases name these, so an entry never changes its meaning. Each has its formula in print.
@@ -143,7 +146,7 @@ class Play:
             sentences.append(f"α_k = ({', '.join(map(str, self.horizon))}).")
         steps = "The step is {} times the best length along its line.", "It turns from -g by a tangent of {}."
         sentences += map(str.format, steps, self.step)
-        return [*sentences, "Each is moved to the nearest value that the hypotheses allow."] if sentences else []
+        return [*sentences, NEAREST] if sentences else []
 
     def __str__(self) -> str:
         return " ".join(self.formulas()).removesuffix(".")

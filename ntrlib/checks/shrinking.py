@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -16,6 +17,13 @@ T = TypeVar("T")
 MAX_TRIES = 500  # each is a run
 
 
+def _still(fails: Callable[[T], bool], candidate: T) -> bool:
+    """A check that raises on a simpler run, such as one of a single step, must not cost the counterexample in hand."""
+    with suppress(Exception):
+        return fails(candidate)
+    return False
+
+
 def shrink(start: T, simpler: Callable[[T], Iterator[T]], fails: Callable[[T], bool]) -> T:
     """Take each simplification that still fails. A pass goes on from where it was, and the last finds none."""
     position, changed = 0, False
@@ -25,7 +33,7 @@ def shrink(start: T, simpler: Callable[[T], Iterator[T]], fails: Callable[[T], b
             if not (changed and candidates):
                 break
             position, changed = 0, False
-        if fails(candidates[position]):
+        if _still(fails, candidates[position]):
             start, changed = candidates[position], True
             candidates = list(simpler(start))
         else:

@@ -86,6 +86,11 @@ class Written:
                 found[term.text] = term
         return list(found.values())
 
+    def columns(self, side: ast.expr) -> list[Term]:
+        """Those of the terms that are no scalars."""
+        texts = {self._text(node) for node in _operands(side) if self._evaluated(node).ndim}
+        return [term for term in self.terms(side) if term.text in texts]
+
     def _shifted(self, node: Any) -> tuple[str, int]:
         if not (_is_slice(node) and self._is_whole_column(node.value)):
             return "", 0
@@ -109,3 +114,9 @@ def _operands(node: Any) -> Iterator[ast.expr]:
             yield from (operand, ast.Subscript(operand, node.slice))  # a scalar has the first, a column the second
     elif not isinstance(node, ast.Constant):
         yield node
+        yield from (bound for bound in _bounds(node) if isinstance(bound, ast.Name))
+
+
+def _bounds(node: Any) -> list[Any]:
+    """The start and the end of a slice."""
+    return [node.slice.lower, node.slice.upper] if _is_slice(node) else []

@@ -98,7 +98,7 @@ class Digests:
             return "set", sorted(item, key=self if plain else lambda each: (type(each).__name__, repr(each)))
         if kind in (np.ndarray, np.memmap) and not item.dtype.hasobject:
             if id(item) not in self.arrays:
-                data = _rounded(item) if self.portable and item.dtype == float else item
+                data: Any = _rounded(item) if self.portable and item.dtype == float else item
                 self.arrays[id(item)] = item, hashlib.sha256(data.ravel().view(np.uint8)).hexdigest()
             return f"array {item.dtype.descr} {item.shape} {self.arrays[id(item)][1]}", []
         if kind is MethodType:
@@ -264,8 +264,12 @@ class Code(NamedTuple):
     imports: tuple[str, ...]
 
 
-@lru_cache(4096)
 def _code(code: CodeType) -> Code:
+    return _read(code, code.co_filename)  # equal code from another file may have another source, or none
+
+
+@lru_cache(4096)
+def _read(code: CodeType, file: str) -> Code:
     """By its source if there is one, since that is the same in every Python, and otherwise by its instructions."""
     instructions, names, named_in_text, attributes, imports = [], set(), set[str](), set(), set()
     for each in codes(code):

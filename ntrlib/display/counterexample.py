@@ -75,7 +75,7 @@ def picture(explanation: Explanation) -> plots.Picture:
     scene = explanation.scene
     assert scene is not None
     run, k = scene.run, scene.broken
-    title = f"The left side is above the right {explanation.place}"
+    title = "The left side is above the right" + ("" if k is None else f" at trial {k}")
     figure, (function, sides) = plots.canvas(title, panels=2, height=3.4)
     draw = _line if run.problem.n == 1 else _plane
     draw(function, run, run.trace if k is None else run.trace[: k + AFTER + 1], k)

@@ -10,7 +10,6 @@ import numpy as np
 from ntrlib.checks import Inequality, Run, check, run
 from ntrlib.checks.measures import rates
 from ntrlib.checks.probes import response
-from ntrlib.core.identity import Digests
 from ntrlib.core.table import typeset
 from ntrlib.display import plots
 from ntrlib.display.reports import Html, badge, folded, named, worded
@@ -69,15 +68,9 @@ def findings(paper: Source) -> Html:
     return _rows("Findings", rows or [["No claim is listed."]])
 
 
-def _own_verdict(paper: Paper, lemma: Lemma, is_edited: bool) -> Verdict:
-    """A gap of ours excuses the paper's statement. It does not excuse a check that the reader has changed."""
-    found = paper.judge(lemma)
-    return found if is_edited and found.verdict == "fails" else paper.fairly(found)
-
-
-def _checked(paper: Paper, lemma: Lemma, found: Verdict, is_edited: bool) -> list[list[str]]:
+def _checked(paper: Paper, lemma: Lemma, found: Verdict) -> list[list[str]]:
     """A lemma's row, and one more for its counterexample."""
-    notes = ["this is your own check, which differs from the paper's" if is_edited else "", found.detail]
+    notes = [found.detail]
     if found.standing == "undecided":
         notes.append(worded(paper, found))
     if found.verdict != "fails" and (miss := paper.near_miss(lemma)):  # a check that fails has shown that it can
@@ -90,6 +83,10 @@ def _checked(paper: Paper, lemma: Lemma, found: Verdict, is_edited: bool) -> lis
     return [row, [found.explanation.render("html")]] if found.explanation else [row]
 
 
+def _with_check(lemma: Lemma, ours: Check | None) -> Lemma:
+    return lemma._replace(claim=replace(lemma.claim, inequalities=ours)) if ours else lemma
+
+
 def checked(paper: Source, claims: Mapping[str, Check] | str | None = None) -> Html:
     """Prove or attack lemmas, and try each check on its near miss.
 
@@ -97,20 +94,12 @@ def checked(paper: Source, claims: Mapping[str, Check] | str | None = None) -> H
     """
     paper = load(paper)
     names = [claims] if isinstance(claims, str) else claims or [lemma.claim.name for lemma in paper.lemmas]
-    own, digest = claims if isinstance(claims, Mapping) else {}, Digests()
-    judged = []
-    for lemma in map(paper.lemma, names):
-        theirs = lemma.claim.inequalities
-        ours = own.get(lemma.claim.name, theirs)
-        is_edited = ours is not theirs and digest(ours) != digest(theirs)
-        lemma = lemma._replace(claim=replace(lemma.claim, inequalities=ours))
-        judged.append((lemma, _own_verdict(paper, lemma, is_edited), is_edited))
-    known = [found for _, found, _ in judged]
-    rows = [
-        row
-        for lemma, found, is_edited in judged
-        for row in _checked(paper, lemma, paper.in_context(found, known), is_edited)
-    ]
+    own = claims if isinstance(claims, Mapping) else {}
+    lemmas = [_with_check(paper.lemma(name), own.get(name)) for name in names]
+    judged = [paper.judge(lemma) for lemma in lemmas]
+    rows = []
+    for lemma, found in zip(lemmas, judged):
+        rows += _checked(paper, lemma, paper.in_context(found, judged))
     return _rows("Checks", rows or [["No lemma is listed."]])
 
 

@@ -62,7 +62,7 @@ def badge(standing: str) -> str:
 
 def named(name: str, failed: Sequence[str]) -> str:
     """A claim's name as HTML, with the failed claims that it rests on."""
-    return typeset(f"{name} (its proof {rests(failed)})" if failed else name)
+    return typeset(f"{name} (the printed proof {rests(failed)})" if failed else name)
 
 
 def label(key: Source) -> str:
@@ -120,7 +120,9 @@ def worded(key: Source, verdict: Verdict) -> str:
     """The evidence for a claim that holds; otherwise the verdict, with the gap that it hangs on."""
     gap = load(key).about["gaps"].get(verdict.name)
     if verdict.verdict == "inconclusive" and gap:
-        ours = {"holds": " (it holds in our version)", "fails": " (it fails in our version)"}.get(verdict.outcome, "")
+        ours = {"holds": " (nothing broke it in our version)", "fails": " (it fails in our version)"}.get(
+            verdict.outcome, ""
+        )
         return f"inconclusive{ours}: {gap}"
     return verdict.evidence if verdict.verdict == "holds" else verdict.verdict
 
@@ -133,7 +135,7 @@ def explained(key: Source, verdict: Verdict) -> str:
     detail = "no run meets its premises" if verdict.verdict == "not exercised" else verdict.detail
     measured = f"Measured: {detail}."
     if why:
-        measured = f"{why} Its proof {rests(verdict.rests_on)}." if verdict.rests_on else why
+        measured = f"{why} The printed proof {rests(verdict.rests_on)}." if verdict.rests_on else why
     return f"{measured} The gap: {gap}." if gap else measured
 
 

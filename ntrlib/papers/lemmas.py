@@ -1,7 +1,7 @@
 """A lemma, the methods that it speaks of, and the strongest evidence that it allows."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,12 +13,13 @@ from ntrlib.checks import Case, Claim, Finding, Hypotheses, Proof, Run, check, r
 from ntrlib.checks.explaining import explain, on_problem, with_parameters, with_parts
 from ntrlib.checks.explanation import Explanation
 from ntrlib.checks.proofs.second_opinion import violations
-from ntrlib.checks.ranges import Domain, Interval, Ranges, defaults, parse, whole_ends
+from ntrlib.checks.ranges import Domain, Interval, Ranges, defaults, holds, parse, whole_ends
 from ntrlib.core.identity import Digests
 from ntrlib.papers.verdicts import ATTACKED, PROVED, SEEN, Verdict, loose
 from ntrlib.solver.method import Method
 
 PROOF_EFFORT = 3  # a paper's ranges are wide, and its verdicts should not hang on the version of z3
+EDIT_EFFORT = 3  # of the last attack on an edited check
 EQUAL = 1e-9  # a smaller margin is rounding
 SPAN = 5.0  # how far a random parameter goes towards an infinite end
 DRAWS = 100  # printed ranges may overlap what the method forbids, such as θ ≥ σ
@@ -76,6 +77,7 @@ class Attack(NamedTuple):
 class Evidence(NamedTuple):
     proof: Proof | None
     attack: Attack | None
+    is_edited: bool = False  # whether the check differs from the paper's
 
 
 def digest(lemma: Lemma, family: Family) -> str:
@@ -93,12 +95,38 @@ def proof(lemma: Lemma, family: Family) -> Proof | None:
     return replace(found, remarks=tuple(whole_ends(family.build, ranges)))
 
 
-def attack(lemma: Lemma, family: Family, effort: int = 1) -> Attack:
-    """`effort` multiplies the hunt's runs."""
-    settings: dict[str, Any] = {"runs": 200, **({} if isinstance(lemma.attack, bool) else lemma.attack)}
+def attack(lemma: Lemma, family: Family, effort: int = 1, seed: int = 0) -> Attack:
+    """`effort` multiplies the hunt's runs, and `seed` is added to its own."""
+    settings: dict[str, Any] = {"runs": 200, "seed": 0, **({} if isinstance(lemma.attack, bool) else lemma.attack)}
     settings["runs"] *= effort
+    settings["seed"] += seed
     found = checks.hunt(lemma.claim, family.build, parse(family.ranges), within=family.within, **settings)
     return Attack(found.case, found.runs, found.steps)
+
+
+def attack_edit(lemma: Lemma, family: Family, closest: Case | None) -> Attack:
+    """A check that a reader has edited is likely to be false, so it meets several attacks, until one breaks it.
+
+    `closest` is the case on which the paper's own check came nearest to failing.
+    """
+
+    def attacks() -> Iterator[Attack]:
+        yield attack(lemma, family)
+        usual = defaults(family.build)
+        others = {name: each for name, each in parse(family.ranges).items() if not holds(each, usual.get(name))}
+        yield attack(lemma, family._replace(ranges=others), seed=1)  # with the paper's own parameters
+        if closest:
+            yield Attack(closest, 1, len(closest.run(family.build).trace))
+        yield attack(lemma, family, EDIT_EFFORT, seed=2)
+
+    made: list[tuple[float, Attack]] = []
+    for each in attacks():
+        finding = check(lemma.claim, [each.case.run(family.build)])
+        made.append((finding.margin, each))
+        if finding.violations:
+            break
+    _, nearest = min(made, key=lambda pair: pair[0])
+    return Attack(nearest.case, sum(each.runs for _, each in made), sum(each.steps for _, each in made))
 
 
 def _broken(found: Verdict, subject: str, explanation: Explanation, counterexample: str) -> Verdict:
@@ -120,7 +148,7 @@ def _survival(attack: Attack, attacked: Finding) -> str:
 
 def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run]) -> Verdict:
     """A claim fails only on a run of the real loop. Short of that it gets the strongest evidence that there is."""
-    claim, (proof, attack) = lemma.claim, evidence
+    claim, proof, attack = lemma.claim, evidence.proof, evidence.attack
     found = Verdict(claim.name, claim.statement, "holds", "", lemma.kind)
     attacked = check(claim, [attack.case.run(family.build)] if attack else [])
     if attack and attacked.counterexample:
@@ -128,7 +156,7 @@ def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run])
         setting = on_problem(run, with_parameters(case.parameters, defaults(family.build)))
         repeat = ""
         with suppress(ValueError):  # its parameters are not plain data
-            repeat = f"paper.repeat({claim.name!r}, {case.to_json()!r})"
+            repeat = f"run = paper.repeat({claim.name!r}, {case.to_json()!r})"
         return _broken(found, "the attack", explain(claim, run, setting, repeat), str(case))
 
     is_proved = bool(proof and proof.verdict == "proved")
@@ -139,7 +167,7 @@ def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run])
     if example := check(claim, breaking).counterexample:
         setting = on_problem(example.run, with_parts(example.run.method, family.build()))
         number = next(i for i, run in enumerate(runs) if run is example.run)
-        repeat = f"paper.runs_for(paper.lemma({claim.name!r}))[{number}]"
+        repeat = f"run = paper.runs_for(paper.lemma({claim.name!r}))[{number}]"
         return _broken(found, "a run", explain(claim, example.run, setting, repeat), str(example))
 
     ordinary = f"It also held in {len(runs)} ordinary run{'' if len(runs) == 1 else 's'}"
@@ -156,7 +184,7 @@ def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run])
         return found._replace(evidence=ATTACKED, detail=". ".join(sentences))
     if met := sum(each.instances > 0 for each in findings):
         return found._replace(
-            evidence=SEEN, detail=f"it held in all the runs that met its premises: {met} of {len(runs)}"
+            evidence=SEEN, detail=f"{met} of {len(runs)} runs met its premises, and it held in all {met}"
         )
     hint = f"; {proof.reason}" if proof and proof.reason else ""  # it may say why no premise is met
     return found._replace(

@@ -4,7 +4,7 @@ import csv
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -123,30 +123,36 @@ class Paper:
         """The proofs and the attacks that this process has made, by what they depend on."""
         return {}
 
-    def _once(self, make: Callable[[Lemma, Family], Any], lemma: Lemma, digest: str) -> Any:
-        key = make, lemma.claim.name, lemma.claim.statement, digest
+    def _once(self, kind: str, lemma: Lemma, digest: str, make: Callable[[Lemma, Family], Any]) -> Any:
+        key = kind, lemma.claim.name, lemma.claim.statement, digest
         if key not in self._made:
             self._made[key] = make(lemma, self.family_of(lemma))
         return self._made[key]
 
     def proof(self, lemma: Lemma) -> Proof | None:
-        return self._once(lemmas.proof, lemma, self.digest_of(lemma))
+        return self._once("proof", lemma, self.digest_of(lemma), lemmas.proof)
 
     def attacks(self, lemma: Lemma) -> bool:
         return _is_attacked(lemma, self.proof(lemma))
 
-    def evidence(self, lemma: Lemma, recorded: bool = True) -> Evidence:
-        """The proof; failing that, the recorded attack while the code is what it attacked, or else a short one."""
-        digest = self.digest_of(lemma)
-        proof = self._once(lemmas.proof, lemma, digest)
-        if not _is_attacked(lemma, proof):
-            return Evidence(proof, None)
-        for row in self.recorded("hunts") if recorded else ():
+    def _recorded_attack(self, lemma: Lemma, digest: str) -> Attack | None:
+        for row in self.recorded("hunts"):
             if (row["claim"], row.get("code")) == (lemma.claim.name, digest):
-                return Evidence(
-                    proof, Attack(_read_case(lemma, row["case"]), int(row["runs"]), int(row["steps"]), True)
-                )
-        return Evidence(proof, self._once(lemmas.attack, lemma, digest))
+                return Attack(_read_case(lemma, row["case"]), int(row["runs"]), int(row["steps"]), is_recorded=True)
+        return None
+
+    def evidence(self, lemma: Lemma, recorded: bool = True) -> Evidence:
+        """The proof; failing that, the recorded attack while the code is what it attacked, or else a fresh one."""
+        digest, own = self.digest_of(lemma), self.lemma(lemma.claim.name)
+        own_digest = digest if lemma.claim.inequalities is own.claim.inequalities else self.digest_of(own)
+        proof, is_edited = self._once("proof", lemma, digest, lemmas.proof), digest != own_digest
+        if not _is_attacked(lemma, proof):
+            return Evidence(proof, None, is_edited)
+        earlier = self._recorded_attack(own, own_digest) if recorded else None
+        if is_edited:
+            attack = partial(lemmas.attack_edit, closest=earlier.case if earlier else None)
+            return Evidence(proof, self._once("attack on an edit", lemma, digest, attack), is_edited)
+        return Evidence(proof, earlier or self._once("attack", lemma, digest, lemmas.attack))
 
     def case(self, lemma: Lemma, recorded: bool = True) -> Case | None:
         """Where the attack ends."""
@@ -172,8 +178,14 @@ class Paper:
         return lemma.control or near_misses.breaking(lemma.claim, self.family_of(lemma).build())
 
     def judge(self, lemma: Lemma, recorded: bool = True) -> Verdict:
-        """What becomes of the lemma's check, with no regard to gaps or to other claims."""
-        return lemmas.judge(lemma, self.evidence(lemma, recorded), self.family_of(lemma), (lemma.runs or self.runs)())
+        """What becomes of the lemma's check, with no regard to other claims."""
+        evidence = self.evidence(lemma, recorded)
+        found = lemmas.judge(lemma, evidence, self.family_of(lemma), (lemma.runs or self.runs)())
+        if not evidence.is_edited:
+            return self.fairly(found)
+        # A gap of ours excuses the paper's statement, and not a check that the reader has changed.
+        found = found._replace(detail=f"this is your own check, which differs from the paper's: {found.detail}")
+        return found if found.verdict == "fails" else self.fairly(found)
 
     def in_context(self, verdict: Verdict, known: Iterable[Verdict] = ()) -> Verdict:
         """With the failed claims that it rests on. Those whose verdicts are not `known` are judged now."""
@@ -184,13 +196,13 @@ class Paper:
             if name in found:
                 return found[name].verdict == "fails"
             if name in by_name:
-                return self.fairly(self.judge(by_name[name])).verdict == "fails"
+                return self.judge(by_name[name]).verdict == "fails"
             return any((each.name, each.verdict) == (name, "fails") for each in experimented(self))
 
         return verdict.resting_on(about.failed_supports(self.about["claims"], verdict.name, fails))
 
     def verdict(self, lemma: Lemma, recorded: bool = True) -> Verdict:
-        return self.in_context(self.fairly(self.judge(lemma, recorded)))
+        return self.in_context(self.judge(lemma, recorded))
 
 
 def _is_attacked(lemma: Lemma, proof: Proof | None) -> bool:
@@ -222,6 +234,6 @@ def assess(paper: Paper) -> Report:
         raise ValueError(f"{paper.home / 'method.py'} has two claims named {repeated[0]!r}")
     for name in about.mentioned(paper.about):
         known("claim in paper.toml", name, names)
-    alone = [*(paper.fairly(paper.judge(lemma)) for lemma in paper.lemmas), *experiments]
+    alone = [*map(paper.judge, paper.lemmas), *experiments]
     verdicts = [paper.in_context(verdict, alone) for verdict in alone]
     return Report(paper.key, cells, verdicts, "" if paper.is_ours else str(paper.home))

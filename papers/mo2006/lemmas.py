@@ -56,6 +56,12 @@ def newton_runs() -> list[Run]:
     return measures.local_runs(NEWTON)
 
 
+@cache
+def tight_runs() -> list[Run]:
+    """In one variable the error lies along the greatest curvature, so Lemma 4.1 has no slack."""
+    return [*newton_runs(), run(NEWTON, near_misses.CURVED)]
+
+
 def searches(run: Run) -> tuple[Array, Array]:
     """The moves s = αd, and which of them came from a search and are long enough for x to resolve."""
     t = run.trace
@@ -258,8 +264,11 @@ LEMMAS = (
     ),
     _as_printed(Claim("Theorem 3.1", f"the number of periods with ‖g‖ ≥ ε {_fits} f_low", theorem_3_1)),
     _repaired(Claim("Theorem 3.1, ω≥1", f"the number of periods with ‖g‖ ≥ ε {_fits} f^r_k", repaired_3_1)),
-    _local(
-        Claim("Lemma 4.1", "‖g_k‖ ≤ L‖x_k − x*‖ near the limit x*", lemma_4_1), near_misses.stalling(METHOD, 1e-100)
+    Lemma(
+        Claim("Lemma 4.1", "‖g_k‖ ≤ L‖x_k − x*‖ near the limit x*", lemma_4_1),
+        near_misses.stalling(METHOD, 1e-100),
+        tight_runs,
+        "evidence",
     ),
     _local(Claim("Lemma 4.2", "the monotone ratio tends to 1 (4.8), and r_k ≥ c0", lemma_4_2), examples.BOASTFUL),
     _local(

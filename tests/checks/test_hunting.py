@@ -25,7 +25,7 @@ def test_a_readers_claim_fails_only_for_the_parameter_that_breaks_it():
         return replace(METHODS["amini2014-standard"], reference=parts.WindowMax(memory))
 
     found = hunt(NEVER_UPHILL, build, {"memory": (0, 9)}, ["rosenbrock"], runs=40)
-    assert found.verdict == "fails" and found.case.parameters == {"memory": 1} and "memory=1" in repr(found)
+    assert found.verdict == "fails" and found.case.parameters == {"memory": 1} and "memory = 1" in repr(found)
     assert hunt(NEVER_UPHILL, build(), problems=["rosenbrock"], runs=20).verdict == "holds"
 
 

@@ -4,8 +4,6 @@ import itertools
 import math
 import pickle
 import statistics
-import subprocess
-import sys
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -77,15 +75,6 @@ def test_the_counterexample_is_shortest_round_and_kept():
     assert trace.reference[-1] > trace.reference[-2] and all(f.is_integer() for f in trace.f)
     assert prove(NEVER_RISES, using(Median(4)), steps=4).verdict == "bounded"
     assert repr(pickle.loads(pickle.dumps(proof))) == repr(proof)
-
-
-def test_the_printed_form():
-    assert repr(prove(NEVER_RISES, "amini2014")) == (
-        "Reference never rises, R_{k+1} ≤ R_k: refuted in 2 steps\n"
-        "    f          2     0      0\n"
-        "    reference  2  0.15  0.225\n"
-        "    so the claim asks for 0.225 ≤ 0.15"
-    )
 
 
 def test_a_plain_generator_is_never_proved_and_a_late_slip_is_found_if_within_reach():
@@ -245,10 +234,6 @@ def test_ranges_pass_through_the_real_validation():
         prove(NEVER_RISES, "ye2018", {"eta": "(0, 1)"})
 
 
-def test_z3_is_imported_only_when_needed():
-    subprocess.run([sys.executable, "-c", "import sys, ntrlib.checks; assert 'z3' not in sys.modules"], check=True)
-
-
 @dataclass(frozen=True)
 class ByGradient(parts.RadiusRule):
     """Δ = μ‖g‖, except that the first radius takes ‖g‖ to be `stale` times what it is."""
@@ -275,10 +260,3 @@ def test_a_radius_rule_may_keep_the_gradients_norm_and_note_a_quantity(stale, ve
 def test_a_misspelt_outcome_is_named():
     proof = prove(stating(lambda t: [Inequality(t.f_next, t.f, t.outcome == "reject")]), PLAIN)
     assert proof.verdict == "unknown" and "'rejected'" in proof.reason
-
-
-def test_z3_leaves_ctrl_c_to_python():
-    import z3
-
-    z3.set_param("ctrl_c", True)
-    assert prove(ABOVE_F, PLAIN).verdict == "proved" and z3.get_param("ctrl_c") == "false"

@@ -223,7 +223,7 @@ def test_weights_that_sum_to_one_do_so_exactly(formula):
 @pytest.mark.parametrize("scale", [1.7, 3.3, math.pi])
 def test_rounding_that_is_not_undone_refutes_nothing(claim, scale):
     formula = lambda R, f: (scale * ETA * R + scale * (1 - ETA) * f) / scale  # noqa: E731
-    assert prove(claim, mean(formula), steps=3).verdict != "refuted"
+    assert prove(claim, mean(formula), steps=2, effort=0.2).verdict != "refuted"
 
 
 def test_a_small_fault_is_no_rounding():

@@ -2,15 +2,19 @@
 
 import json
 import os
+import runpy
 import subprocess
 import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import factorized
 
 from ntrlib import METHODS, Problem, compare, parts, problems
 from ntrlib.comparison import load
+from ntrlib.comparison.referee import play
 from ntrlib.core.identity import Digests
 
 NAMES = ["beale", "gaussian"]
@@ -90,6 +94,67 @@ def test_a_digest_sees_code_and_data_but_not_their_place(program):
         return Digests()(scope["f"])
 
     assert digest("1") == digest("1", "elsewhere.py", "unused = 5\n\n") != digest("2")
+
+
+def digest_in_a_file(folder, source):
+    (path := folder / f"{len(list(folder.iterdir()))}.py").write_text(
+        f"import functools, types, numpy as np\n{source}\n"
+    )
+    return Digests()(runpy.run_path(str(path), run_name="__main__")["f"])
+
+
+WITH_SOURCE = [
+    "f = (lambda: 1, lambda: 2)[? - 1]",
+    "f = (lambda a: lambda: a, lambda a: lambda: -a)[? - 1](1)",
+    "def f(x):\n  if x:\n    x += 1\nINDENT?x += 1\n  return x",
+    "def f(x): return f'{x!r:>?}'",
+    "import enum\nclass E(enum.Enum):\n a = ?\ndef f(x): return E.a.value",
+    "import typing\nclass A(typing.NamedTuple):\n a: int = ?\ndef f(x): return A()",
+    "import dataclasses as d\n@d.dataclass(slots=True)\nclass A:\n a: int = ?\ndef f(x): return A()",
+    "from ntrlib import parts\ndef f(x): return (parts.GuMo, parts.Toint)[? - 1]",
+]
+
+
+@pytest.mark.parametrize("program", [*PROGRAMS, *WITH_SOURCE])
+def test_so_does_a_digest_of_code_that_has_a_source(program, tmp_path):
+    one, two = (program.replace("INDENT?", "  " * n).replace("?", str(n)) for n in (1, 2))
+    commented = "# A comment.\n\n" + one.replace("class A:\n", 'class A:\n """A docstring."""\n')
+    assert digest_in_a_file(tmp_path, one) == digest_in_a_file(tmp_path, commented) != digest_in_a_file(tmp_path, two)
+
+
+def test_a_file_that_was_edited_after_it_was_loaded_does_not_speak_for_the_old_code(tmp_path):
+    (path := tmp_path / "mine.py").write_text("def f(x): return x + 12345")
+    old = runpy.run_path(str(path))["f"]
+    path.write_text("def f(x): return x + 543210")
+    assert Digests()(old) != Digests()(runpy.run_path(str(path))["f"])
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "value"),
+    [("ntrlib.solver.loop", "MAX_RADIUS", 0.1), ("ntrlib.parts.recovery", "MAX_TRIES", 1)],
+)
+def test_a_changed_constant_of_the_solver_makes_the_runs_again(tmp_path, monkeypatch, module, name, value):
+    old = compare("mo2006", "rosenbrock", store=tmp_path)
+    monkeypatch.setattr(f"{module}.{name}", value)
+    new = compare("mo2006", "rosenbrock", store=tmp_path)
+    assert written(tmp_path) == 2 and old.runs != new.runs == compare("mo2006", "rosenbrock").runs
+
+
+def test_an_object_that_cannot_be_read_is_named_and_its_runs_are_made_again(tmp_path):
+    def problem(a):
+        solve = factorized(csc_array([[a]]))
+        return Problem("p", lambda x: (x[0] - 1) ** 2 + solve(np.ones(1))[0], [0.0])
+
+    with pytest.warns(UserWarning, match="SuperLU"):
+        values = [compare("BFGS", problem(a), store=tmp_path).values().item() for a in (1.0, 4.0)]
+    assert values == pytest.approx([1, 0.25])
+
+
+def test_every_named_method_and_problem_is_read_whole_and_a_solve_changes_none():
+    digest, everything = Digests(), (METHODS, problems.MGH, play)
+    before = digest(everything)
+    compare(list(METHODS), "beale")
+    assert Digests()(everything) == before and not digest.unreadable
 
 
 def test_a_module_that_a_function_imports_is_read(tmp_path, monkeypatch):

@@ -43,6 +43,13 @@ EDITS = [
     Edit("simple-conic", "Lemma 5", "least_radius", "(safe_radius(run)) / 2", "(safe_radius(run)) * 200"),
     Edit("simple-conic", "Lemma 6, as proved", "lemma_6", "(1 - η) * μ", "η * μ"),
 ]
+# False only in a corner, or in a way that makes the check raise on some runs.
+SUBTLE = [
+    Edit("ye2018", "Lemma 3", "safe_share", "/ (L + β)", "/ L"),
+    Edit("mo2006", "Lemma 4.1", "lemma_4_1", "1.01 *", "0.9 *"),
+    Edit("cui2014", "Theorem 11", "factors", "    return np.array(μ)", "        return np.array(μ)"),
+    Edit("simple-conic", "Lemma 5", "least_radius", "(safe_radius(run)) / 2", "(safe_radius(run)) * 2"),
+]
 
 
 def run_cell(source, scope):

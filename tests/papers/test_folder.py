@@ -53,7 +53,7 @@ def test_the_example_reproduces_under_any_name_and_is_never_written_over(tmp_pat
 def test_an_edit_is_read_at_once_and_a_slip_departs_from_the_record(tmp_path, capsys):
     shutil.copytree(EXAMPLE, mine := tmp_path / "mine")
     lemma = (paper := papers.load(mine)).lemma("Lemma 2")
-    assert paper.recorded("hunts")[0]["code"] == paper.digest
+    assert paper.recorded("hunts")[0]["code"] == paper.digest_of(lemma)
     code = (mine / "method.py").read_text("utf-8")
     slip = code.replace("return f if f >", "return f + 1 if f >") + "CLAIMS[1] = Lemma(CLAIMS[1], attack={'runs': 20})"
     (mine / "method.py").write_text(f"from ntrlib.papers import Lemma\n{slip}", "utf-8")
@@ -188,7 +188,7 @@ CLAIMS = [checks.Claim("Descent", "f_{k+1} ≤ f_k", falls), checks.ABOVE_F, che
     toml = '[claims.Descent]\nuses = ["Level set"]\nwhy = "It may climb."\n[parameters]\neta.range = "[0.5, 1)"'
     assert main(["reproduce", str(path := folder(toml, code)), "--format", "latex"]) == 0
     out, err = capsys.readouterr()
-    assert "counterexamples}" in out and " from (" in out and "It may climb." in out and r"f\textsubscript{k+1}" in out
+    assert "counterexamples}" in out and "from x" in out and "It may climb." in out and r"f\textsubscript{k+1}" in out
     assert "the default eta = 0.2 of build() is outside its range" in err
     assert any("Reference above f" in text.get_text() for text in show.proof_map(path).axes[0].texts)
 

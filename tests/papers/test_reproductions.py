@@ -42,7 +42,8 @@ def test_each_statement_is_the_authors_or_is_listed_apart(paper):
 @each_paper
 def test_the_long_attacks_were_made_on_this_code(paper):
     attacked = {row["claim"] for row in paper.recorded("claims") if row["evidence"] == "survived attack"}
-    assert {(name, paper.digest) for name in attacked} <= {(r["claim"], r["code"]) for r in paper.recorded("hunts")}
+    digests = {(name, paper.digest_of(paper.lemma(name))) for name in attacked}
+    assert digests <= {(row["claim"], row["code"]) for row in paper.recorded("hunts")} and record.is_current(paper)
 
 
 @each_paper

@@ -23,8 +23,10 @@ WORK = 20_000_000  # for a whole call
 PATH = 1_000  # takes about as long as one path through a rule
 QUESTION = 8_000  # is spent on any question, before z3 counts anything
 VALUE = 400  # for each value that is read from an answer
-# On some nonlinear questions z3 stops counting. Such a one is abandoned by the clock, at the cost of this share.
-PATIENCE, ABANDONED = 1.0, 0.4  # seconds; of WORK
+# On some questions, most of them nonlinear, z3 stops counting. Such a one is abandoned by the clock.
+PATIENCE = 1.0  # seconds for a nonlinear question
+SLOWEST = 5_000_000  # work in a second; a linear question also has the time that its work would take at this rate
+ABANDONED = 0.4  # the share of WORK that it costs
 SECONDS = 25.0  # for a whole call
 # Each way to decide a question, and how much longer than z3 counts it takes on a nonlinear one.
 TACTICS = (
@@ -149,9 +151,10 @@ class Session:
     def solve(self, condition: str, show: Sequence[str], nonlinear: bool) -> list[Any] | None:
         """The values of `show` in a case that meets the condition, or None if there is no such case."""
         for tactic, slowness in TACTICS if nonlinear else TACTICS[:1]:
-            cost, seconds, share = (slowness, PATIENCE * self.effort, 0.5) if nonlinear else (1, math.inf, 1)
+            cost, share = (slowness, 0.5) if nonlinear else (1, 1)
             self.spend(cost * QUESTION)
             limit = min(int(share * (self.work - self.reserve) / cost) + 1, 2**31)
+            seconds = PATIENCE * self.effort + (0 if nonlinear else limit / SLOWEST)
             question = [
                 "(push)", f"(assert {condition})", f"(set-option :reproducible-resource-limit {limit})",
                 f"(check-sat-using {tactic})", "(set-option :reproducible-resource-limit 0)", "(get-info :rlimit)",
