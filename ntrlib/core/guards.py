@@ -1,6 +1,7 @@
 """What surrounds a run or a proof, in whichever thread it is: silence from warnings, and a limit on its time."""
 
 import ctypes
+import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 GRACE = 0.25  # seconds in which a late run may still stop in good order, at its next evaluation
+LONGEST_ALARM = 1e8  # seconds; some systems refuse more
 
 
 class _InRun(threading.local):
@@ -61,3 +63,26 @@ def limited(work: Callable[[], Any], seconds: float | None) -> Any:
         running = False
         ended.set()
         watcher.join()  # a `Late` that is on its way arrives here, and not in the caller's code
+
+
+@contextmanager
+def cpu_alarm(seconds: float) -> Iterator[None]:
+    """Raise `Late` after this much processor time, even in a long operation on integers, which `limited` waits for.
+
+    Only a signal gets into one, so this does nothing on Windows or outside the main thread.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    if not (is_main and hasattr(signal, "setitimer")) or any(signal.getitimer(signal.ITIMER_VIRTUAL)):
+        yield
+        return
+
+    def ring(number: int, frame: Any) -> None:
+        raise Late
+
+    before = signal.signal(signal.SIGVTALRM, ring)
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, min(seconds + GRACE, LONGEST_ALARM))
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before or signal.SIG_DFL)

@@ -63,9 +63,15 @@ class Endless(parts.Monotone):
             pass
 
 
-def test_code_that_never_returns_is_ended_by_the_clock(monkeypatch):
+class Enormous(parts.Monotone):
+    def after(self, state, trial, base=3):
+        return trial.point.f + (base**10**10 < 0)
+
+
+@pytest.mark.parametrize("rule", [Endless(), Enormous()], ids=["a loop", "one operation"])
+def test_code_that_never_returns_is_ended_by_the_clock(rule, monkeypatch):
     monkeypatch.setattr(proving, "SECONDS", 0.1)
-    proof = prove(NEVER_RISES, replace(PLAIN, reference=Endless()))
+    proof = prove(NEVER_RISES, replace(PLAIN, reference=rule))
     assert (proof.verdict, proof.covers) == ("unknown", "nothing") and "the time allowed ran out" in proof.reason
 
 

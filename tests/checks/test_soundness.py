@@ -298,6 +298,12 @@ def divides(run):
 
 
 @stating
+def contracts(run):
+    R, f = run.trace.reference, run.trace.f
+    yield Inequality((R[1:] - f[1:]) / (R[:-1] - f[1:]), run.method.reference.eta, premise=R[:-1] > f[1:])
+
+
+@stating
 def follows_a_symbol(run):
     yield Inequality(run.trace.reference, along(run, parts.GuMo(run.method.reference.eta)))
 
@@ -306,6 +312,7 @@ def follows_a_symbol(run):
     "call",
     [
         (divides, ye2018, ETAS),
+        (contracts, ye2018, ETAS),
         (follows_a_symbol, ye2018, ETAS),
         (bounded_weight, average, None),
         (bounded_weight, average, ETAS),

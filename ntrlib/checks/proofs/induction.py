@@ -9,7 +9,6 @@ from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Hazard, World
 
 MAX_SHAPES = 64
-MAX_LEAVES = 1000
 # How much is guessed beyond what the rules state: nothing; facts on values of f, and the claim; facts on weights too.
 STATED, VALUES, WEIGHTS = range(3)
 START = None  # stands for a kind of state, before there is one
@@ -41,8 +40,6 @@ def _general(world: World, state: Any) -> tuple[Any, Any]:
     slots: dict[tuple[str, str, str], int] = {}
     bare = [not isinstance(own, tuple) for own in state]
     found = [(name or "." * bare[i], x) for i, own in enumerate(state) for name, x in leaves(own)]
-    if len(found) > MAX_LEAVES:
-        raise Undecided(f"the state grows beyond {MAX_LEAVES} numbers")
     pattern = tuple(slots.setdefault((name, shape(x), world.text(x)), len(slots)) for name, x in found)
     symbols = [world.fresh(sort) for _, sort, _ in slots]
     return (shape(state), pattern), refill(state, (symbols[i] for i in pattern))

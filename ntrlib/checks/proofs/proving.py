@@ -20,7 +20,7 @@ from ntrlib.checks.proofs.symbols import World
 from ntrlib.checks.ranges import Domains, Interval, Ranges, builder, combinations, parse, whole_ends
 from ntrlib.checks.runs import Run
 from ntrlib.core import validate
-from ntrlib.core.guards import Late, limited
+from ntrlib.core.guards import Late, cpu_alarm, limited
 from ntrlib.methods import resolve
 from ntrlib.solver.method import Method
 
@@ -97,7 +97,7 @@ def prove(
     domains, build = parse(ranges), builder(method, ranges)
     with closing(World(effort)) as world, validating_symbols(world):
         inquiry = _Inquiry(claim, build, domains, steps, world)
-        with suppress(Late):
+        with suppress(Late), cpu_alarm(SECONDS * effort):
             limited(inquiry.run, SECONDS * effort)
     return inquiry.proof(tuple(whole_ends(build, ranges)))
 

@@ -49,7 +49,7 @@ def inspects(check: Any) -> bool:
 def asks_for_type(build: Any) -> bool:
     """Whether a builder, or a constructor that it calls, uses `type`. A symbol can satisfy only `isinstance`."""
     return any(
-        (step.opname, step.argval) == ("LOAD_GLOBAL", "type") and following.argval != "self"
+        step.opcode in dis.hasname and step.argval == "type" and following.argval != "self"
         for step, following in _users_steps(build, skip_rules=False)
     )
 

@@ -24,6 +24,7 @@ TRIALS = 40  # in a run; every fourth is three times as long
 LEVELS = 8  # the values that each parameter takes in a round, from one end of its range to the other
 ROUNDS = 2
 REPEATS, STRETCH = 12, math.pi * 1e-9  # how often a violation must recur, with all values changed by about this share
+BLURRED = 1e-6  # a difference below this share of the run's largest value has fewer than ten digits
 CLEAR = 1e-9  # a smaller violation, as a share of the run's largest value, may be rounding
 
 
@@ -82,17 +83,20 @@ def _invented_run(method: Method, seed: int, trials: int, own_radius: bool, stre
 def violations(claim: Claim, run: Run) -> tuple[dict[tuple[int, int], str], bool]:
     """Words for each violation beyond rounding, by its trial and inequality; and whether a premise held."""
     largest = max((max(abs(record.f), abs(record.reference)) for record in run.trace), default=0)
+    # A claim may divide by R - f, or ask for its sign. Where that has lost its digits, floats have no opinion.
+    blurred = {k for k, record in enumerate(run.trace) if 0 < abs(record.reference - record.f) < BLURRED * largest}
     instances, found = claim.instances(run), {}
     for number, (_, _, trials, lhs, rhs, margins) in enumerate(instances):
         with np.errstate(all="ignore"):
             is_slight = lhs.astype(float) - rhs <= CLEAR * largest
         for i in np.flatnonzero((margins < -max(claim.allowance, CLEAR)) & ~is_slight):
-            found[int(trials[i]), number] = f"at trial {trials[i]} the claim asks for {lhs[i]:.6g} ≤ {rhs[i]:.6g}"
+            if blurred.isdisjoint(range(k := int(trials[i]), k + 3)):
+                found[k, number] = f"at trial {k} the claim asks for {lhs[i]:.6g} ≤ {rhs[i]:.6g}"
     return found, any(each.margins.size for each in instances)
 
 
 def _lasting(claim: Claim, found: dict[tuple[int, int], str], rerun: Callable[[float], Run]) -> str:
-    """The first violation that survives other rounding. A quotient of two near ties can be anything, but not always."""
+    """The first violation that survives other rounding, which a premise that is tipped by a last digit does not."""
     for i in range(1, REPEATS + 1):
         if found:
             again, _ = violations(claim, rerun(1 + i * STRETCH))
