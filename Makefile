@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NEWER_PYTHONS := 3.14 3.15
 # Runs are small or already parallel, and the stored outputs were made with one BLAS thread.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: reproduce test lab site animation lint test-attacks test-browser test-cutest test-install test-released test-slips test-tolerances bench study refresh
+.PHONY: reproduce test lab site animation lint test-attacks test-browser test-cutest test-install test-python test-released test-slips test-tolerances bench study refresh
 
 reproduce: .venv/installed
 	@$(BIN)/ntrlib reproduce --brief
@@ -40,6 +41,14 @@ test-cutest: .venv/cutest
 test-install: .venv/installed
 	$(BIN)/pytest -q -m install tests
 
+# The prover and the store read compiled code, and workers start differently, in each version of Python.
+# These versions get the newest packages, as their users do.
+test-python: $(NEWER_PYTHONS:%=test-python-%)
+
+test-python-%: build/python-%/installed
+	build/python-$*/venv/bin/pytest -q -n 2 tests/checks tests/comparison/test_store.py tests/comparison/test_jobs.py \
+		tests/comparison/test_compare.py tests/papers/test_lemmas.py tests/papers/test_reproductions.py
+
 test-released: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist worksteal -m released tests/released
 
@@ -57,6 +66,7 @@ bench: .venv/cutest
 	$(BIN)/python benchmarks/differences.py
 	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/comparing.py
+	$(BIN)/python benchmarks/proofs.py
 	$(BIN)/python -m benchmarks.widgets
 
 study: .venv/cutest
@@ -72,4 +82,13 @@ refresh: .venv/installed
 
 .venv/cutest: .venv/installed
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[cutest]'
+	touch $@
+
+# The interpreter is the one on the path, or else conda-forge's.
+.PRECIOUS: build/python-%/installed
+build/python-%/installed: pyproject.toml
+	python$* -m venv build/python-$*/venv 2>/dev/null || { \
+		micromamba create --yes --quiet --prefix "$(CURDIR)/build/python-$*/conda" --channel conda-forge python=$* && \
+		build/python-$*/conda/bin/python -m venv build/python-$*/venv; }
+	build/python-$*/venv/bin/pip install --quiet -e . distributed hypothesis pytest-xdist
 	touch $@

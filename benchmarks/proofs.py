@@ -5,10 +5,12 @@ import signal
 import threading
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import median
 
 import z3
 from console import run_named, show
+from jupyter_client.manager import start_new_kernel
 
 from ntrlib import checks, papers, parts
 from ntrlib.methods.amini2014 import STANDARD
@@ -106,20 +108,42 @@ def limits() -> None:
     show(f"CPU time of prove; the peer takes {unit:.2f} s", header, rows)
 
 
+def interrupted_here(name: str, after: float) -> float | None:
+    """The seconds from Ctrl-C to the end of the call, unless it had ended before."""
+    timer, due = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)), time.monotonic() + after
+    try:
+        timer.start()
+        checks.prove(*HARD[name])
+        timer.cancel()
+    except KeyboardInterrupt:
+        return time.monotonic() - due
+    return None
+
+
+def interrupted_in_a_kernel(kernel, client, name: str, after: float) -> float | None:
+    client.execute(f"checks.prove(*HARD[{name!r}])")
+    time.sleep(after)
+    kernel.interrupt_kernel()
+    due, reply = time.monotonic(), client.get_shell_msg(timeout=60)
+    return time.monotonic() - due if reply["content"].get("ename") == "KeyboardInterrupt" else None
+
+
 def interrupts() -> None:
-    rows = []
-    for name, call in HARD.items():
-        delays = []
-        for after in 0.2, 0.5, 0.8:
-            timer, due = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)), time.monotonic() + after
-            try:
-                timer.start()
-                checks.prove(*call)
-                timer.cancel()
-            except KeyboardInterrupt:
-                delays.append(time.monotonic() - due)
-        rows.append([name, len(delays), f"{1000 * max(delays, default=0):.0f}"])
-    show("From Ctrl-C to the end of the call", ["call", "interrupts", "longest, ms"], rows)
+    kernel, client = start_new_kernel(cwd=os.path.dirname(__file__))
+    try:
+        client.execute("from proofs import HARD, checks", reply=True)
+        rows = []
+        for place, interrupt in (
+            ("a script", interrupted_here),
+            ("a notebook", partial(interrupted_in_a_kernel, kernel, client)),
+        ):
+            delays = [interrupt(name, after) for name in HARD for after in (0.2, 0.5, 0.8)]
+            delays = [delay for delay in delays if delay is not None]
+            rows.append([place, len(delays), f"{1000 * max(delays):.0f}"])
+    finally:
+        client.stop_channels()
+        kernel.shutdown_kernel(now=True)
+    show("From Ctrl-C to the end of the call", ["in", "interrupts", "longest, ms"], rows)
 
 
 if __name__ == "__main__":

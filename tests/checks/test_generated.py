@@ -33,7 +33,7 @@ def test_a_few():
 @pytest.mark.parametrize("first", range(100, 1100, 100))
 def test_many(first, second_opinion, monkeypatch):
     if not second_opinion:
-        monkeypatch.setattr("ntrlib.checks.proofs.proving._Inquiry._second_opinion", lambda *arguments: None)
+        monkeypatch.setattr("ntrlib.checks.proofs.inquiry.Inquiry._second_opinion", lambda *arguments: None)
     verdicts = Counter(verdict_of(seed, runs=150) for seed in range(first, first + 100))
     print(dict(verdicts))
     assert verdicts["proved"] >= 15 and verdicts["refuted"] >= 15

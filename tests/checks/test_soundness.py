@@ -135,7 +135,7 @@ def test_the_second_opinion_alone_stops_a_false_proof(name, monkeypatch):
 
 @pytest.fixture
 def no_second_opinion(monkeypatch):
-    monkeypatch.setattr("ntrlib.checks.proofs.proving._Inquiry._second_opinion", lambda *arguments: None)
+    monkeypatch.setattr("ntrlib.checks.proofs.inquiry.Inquiry._second_opinion", lambda *arguments: None)
 
 
 @pytest.mark.parametrize(

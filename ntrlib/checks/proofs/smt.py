@@ -137,10 +137,14 @@ class Session:
         if self.work < self.reserve:
             raise Exhausted("the work allowed ran out")
 
+    def is_late(self) -> bool:
+        return time.monotonic() >= self.deadline
+
     def _ask(self, commands: list[str], seconds: float = math.inf) -> str | None:
-        if (left := self.deadline - time.monotonic()) <= 0:
-            self.work = -math.inf
+        if self.is_late():
+            self.work = -math.inf  # so that no other task begins
             raise Exhausted("the time allowed ran out")
+        left = self.deadline - time.monotonic()
         self.z3 = self.z3 or _Z3(left)
         answer = self.z3.ask([*self.definitions[self.sent :], *commands], min(seconds, left))
         self.sent = len(self.definitions)
