@@ -29,8 +29,9 @@ if __name__ == "__main__":
     chosen = re.compile("|".join(map(re.escape, arguments.names))).search
     for step in arguments.only:
         if step in FINDINGS:
-            for key in filter(chosen, papers.KEYS):
-                FINDINGS[step](papers.load(key))
+            for paper in map(papers.load, (*papers.KEYS, EXAMPLE)):
+                if chosen(paper.key):
+                    FINDINGS[step](paper)
         elif step == "notebooks":
             notebooks = [*sorted(ROOT.glob("notebooks/[!.]*/*.ipynb")), *NOTEBOOKS, *EXAMPLE.glob("*.ipynb")]
             refresh_all([path for path in notebooks if chosen(path.stem)], arguments.quick)
