@@ -3,6 +3,7 @@
 import inspect
 import json
 import pickle
+import shutil
 import subprocess
 from dataclasses import replace
 from importlib import import_module
@@ -15,7 +16,11 @@ from ntrlib.reproductions import reproduce
 from numpy.testing import assert_allclose
 
 import ntrlib
+from ntrlib import papers, show
+from ntrlib.cli import main
 from ntrlib.display import reports
+from ntrlib.studies.uphill.analysis import STORE
+from ntrlib.studies.uphill.design import PROTOCOL
 from tests.test_docs import run_examples
 from tools import freeze
 
@@ -105,3 +110,29 @@ def test_a_stored_comparison_finding_and_report_show_themselves(stored):
     assert stored["finding"].verdict == "holds" and "holds" in repr(stored["finding"])
     assert "Lemma 9" in reports.verdict_box(stored["report"]).html
     assert "cui2014" in str(reports.scoreboard([stored["report"]]))
+
+
+def test_stored_proofs_hunts_and_verdicts_show_themselves():
+    stored = pickle.loads((HERE / "3e0a16e-verdicts.pickle").read_bytes())
+    assert all(stored[name].verdict == name for name in ("refuted", "proved", "fails", "holds"))
+    assert "0.225 ≤ 0.15" in repr(stored["refuted"]) and "0.225 ≤ 0.15" in stored["refuted"]._repr_html_()
+    assert "proved for every k" in repr(stored["proved"]) and "least margin" in repr(stored["holds"])
+    assert "rosenbrock, from x₀ = (0, 1)" in repr(stored["fails"])
+    assert stored["inequality"] == ntrlib.checks.Inequality(1, 2) and stored["verdict"].standing == "fails"
+
+
+def test_a_folder_in_format_1_opens_whole_and_is_attacked_once_more(tmp_path):
+    folder = shutil.copytree(HERE / "3e0a16e-folder", tmp_path / "mine")
+    before = {path.name: path.read_bytes() for path in folder.iterdir()}
+    assert main(["reproduce", str(folder)]) == 0 and "survived attack" in show.findings(folder).html
+    assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
+    (row,) = (paper := papers.load(folder)).recorded("hunts")
+    assert paper.repeat(row["claim"], row["case"]).trace[0].x == -0.069
+    assert main(["record", str(folder), "--quick"]) == 0 and papers.load(folder).recorded("hunts")[0]["runs"]
+
+
+def test_a_store_in_format_1_opens_whole_and_takes_new_runs(tmp_path):
+    store = shutil.copytree(STORE, tmp_path / "runs")
+    old = ntrlib.comparison.load(store, **PROTOCOL)
+    ntrlib.compare("ye2018", "beale", gtol=0.5, store=store)
+    assert len(old.runs) == 5796 and ntrlib.comparison.load(store, **PROTOCOL).runs == old.runs
