@@ -132,11 +132,8 @@ def interrupts() -> None:
     kernel, client = start_new_kernel(cwd=os.path.dirname(__file__))
     try:
         client.execute("from proofs import HARD, checks", reply=True)
-        rows = []
-        for place, interrupt in (
-            ("a script", interrupted_here),
-            ("a notebook", partial(interrupted_in_a_kernel, kernel, client)),
-        ):
+        rows, in_a_kernel = [], partial(interrupted_in_a_kernel, kernel, client)
+        for place, interrupt in ("a script", interrupted_here), ("a notebook", in_a_kernel):
             delays = [interrupt(name, after) for name in HARD for after in (0.2, 0.5, 0.8)]
             delays = [delay for delay in delays if delay is not None]
             rows.append([place, len(delays), f"{1000 * max(delays):.0f}"])
