@@ -28,7 +28,8 @@ def test_a_false_edit_fails_and_shows_which_numbers_broke_which_inequality(edit)
     assert "✗ fails" in after and "your own check" in after and "~" not in after
     written, lhs, rhs = re.search(rf"<code>(.*?)</code> <b>fails at .*?asks for {NUMBER} ≤ {NUMBER}\.<", after).groups()
     assert unescape(written).startswith("Inequality(") and float(lhs) > float(rhs)
-    assert re.search(rf"The left side is [^<]*{lhs}", after) and re.search(rf"The right side is [^<]*{rhs}", after)
+    left, right = re.search("The left side is ([^<]*)<br>The right side is ([^<]*)", after).groups()
+    assert lhs in left and rhs in right
 
 
 def test_the_line_that_repeats_a_run_does():

@@ -53,18 +53,19 @@ def points(intervals: Mapping[str, Interval]) -> list[dict[str, float]]:
 
 def _inventor(rng: Random, unit: float, accept: float) -> Chooser:
     """A rule may wait for a streak, so each run has its own odds that a trial passes, and that it goes uphill."""
-    passes, climbs = rng.choice((0.3, 0.7, 0.9, 1.0)), rng.choice((0.0, 0.3, 0.7))
+    passes, climbs = rng.choice((0.3, 0.7, 0.9, 1.0)), rng.choice((0.0, 0.1, 0.7))
 
     def choose(f: float, reference: float, radius: float) -> Move:
         predicted = unit * 10 ** rng.uniform(-2.5, 0.5)
         highest = reference - accept * predicted  # that passes the test
+        level = rng.choice((f, reference)) if climbs else f  # from which the next value falls
         if rng.random() >= passes:
             f_trial = highest + predicted * 10 ** rng.uniform(-2, 1.5)
         elif rng.random() < climbs and highest > f + unit / 1000:
             f_trial = f + rng.choice((0, rng.random(), rng.random(), 0.99)) * (highest - f)
         else:
-            f_trial = rng.choice((highest, min(f, highest))) - predicted * 10 ** rng.uniform(-2, 1.5)
-        f_found = rng.choice((f, reference)) - unit * rng.uniform(-0.3, 1)
+            f_trial = min(level, highest) - predicted * 10 ** rng.uniform(-2, 1.5)
+        f_found = level - unit * rng.uniform(-0.3, 1)
         length = radius * rng.choice((1, rng.uniform(0.05, 1)))
         return Move(f_trial, predicted, length, 10 ** rng.uniform(-2, 2), f_found)
 
