@@ -23,6 +23,7 @@ from typing import Any
 
 from ntrlib import Method, checks
 from ntrlib.checks import prove
+from ntrlib.core.identity import patch_unnoticed
 from ntrlib.parts.protocols import Rule
 from tools.kernels import NOTEBOOKS, primed
 
@@ -64,7 +65,7 @@ def _prove(*arguments: Any, **options: Any) -> checks.Proof:
 def _around(name: str, wrapper: Callable) -> None:
     """Send each call of the part through `wrapper(sound function, part, *arguments)`."""
     kind, role = _classes()[name]
-    setattr(kind, VERBS[role], _Wrapped(getattr(kind, VERBS[role]), wrapper))
+    patch_unnoticed(kind, VERBS[role], _Wrapped(getattr(kind, VERBS[role]), wrapper))
     checks.prove = _prove
 
 

@@ -18,6 +18,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 
 from ntrlib._notebook import fragile
 from ntrlib.core.arrays import EPS, Array
+from ntrlib.core.identity import patch_unnoticed
 from ntrlib.problems.problem import SumOfSquares
 
 BLAS_KERNELS = "Prescott", "Nehalem", "Sandybridge", "Haswell"  # OpenBLAS's, for four generations of x86 processor
@@ -60,7 +61,7 @@ def perturb(seed: int) -> None:
         g = exact(self, x)
         return g if np.iscomplexobj(g) else g * (1 + EPS * ((np.asarray(x, float).view(np.int64) >> seed) % 3 - 1))
 
-    SumOfSquares.jac = jac  # type: ignore[method-assign]
+    patch_unnoticed(SumOfSquares, "jac", jac)
 
 
 @cache

@@ -45,6 +45,7 @@ TRANSPARENT = {
 }  # fmt: skip
 PORTABLE_DIGITS = 9
 Node = tuple[str, list]  # what an object is, and the objects that it holds
+_before_patching: dict[int, list] = {}  # the members of a class, by its id
 
 
 class Digests:
@@ -170,6 +171,15 @@ class Digests:
         return os.urandom(12).hex(), []
 
 
+def patch_unnoticed(kind: type, name: str, value: Any) -> None:
+    """Set an attribute of a class, and leave every digest as it was.
+
+    A notebook that is tried under other rounding, or with a planted slip, must still replay its recorded attacks.
+    """
+    _before_patching.setdefault(id(kind), _written(kind))
+    setattr(kind, name, value)
+
+
 def _rounded(array: np.ndarray) -> np.ndarray:
     fractions, exponents = np.frexp(array.ravel())
     return np.ldexp(fractions.round(PORTABLE_DIGITS), exponents)
@@ -246,7 +256,8 @@ def _is_generated(member: Any) -> bool:
 
 
 def _class(kind: type) -> Node:
-    members = [(name, value) for name, value in _written(kind) if not _is_generated(value)]
+    written = _before_patching.get(id(kind)) or _written(kind)
+    members = [(name, value) for name, value in written if not _is_generated(value)]
     if issubclass(kind, Enum):
         members = [(name, value) for name, value in members if isinstance(value, FunctionType | property)]
         members += [(member.name, member.value) for member in kind]

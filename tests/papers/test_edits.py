@@ -7,10 +7,13 @@ from html import unescape
 import pytest
 
 from ntrlib import papers, show
+from ntrlib._notebook import refresh
 from ntrlib.checks import check
 from ntrlib.cli import EXAMPLE, main
+from ntrlib.core import identity
 from ntrlib.papers import record
 from ntrlib.papers.paper import assess
+from ntrlib.problems.problem import SumOfSquares
 from ntrlib.solver import loop
 from tests.papers.edits import EDITS, SUBTLE, shown
 
@@ -93,6 +96,13 @@ def test_nor_does_a_constant_of_the_solver(mine, monkeypatch):
     assert is_recorded(mine)
     monkeypatch.setattr(loop, "MAX_RADIUS", 10.0)
     assert not is_recorded(mine)
+
+
+def test_other_rounding_keeps_the_attack(mine, monkeypatch):
+    monkeypatch.setattr(identity, "_before_patching", {})
+    monkeypatch.setattr(SumOfSquares, "jac", exact := SumOfSquares.jac)
+    refresh.perturb(0)
+    assert SumOfSquares.jac is not exact and is_recorded(mine)
 
 
 def test_an_attack_that_finds_nothing_gives_its_runs_and_steps(mine):
