@@ -75,7 +75,7 @@ class Example:
         if self.explanation is None:
             sides, demand = (self.lhs, self.rhs), f"{figure(self.lhs, 10)} ≤ {figure(self.rhs, 10)}"
             table = trace_rows(self.trace, self.columns, range(len(self.trace)), None, 10)
-            setting = f"The method is run {with_parameters(self.parameters, {})}. {INVENTED}."
+            setting = f"The run is made {with_parameters(self.parameters, {})}. {INVENTED}."
             old = Explanation("The claim", len(self.trace) - 1, *sides, "on this run", demand, (), table, setting)
             vars(self)["explanation"] = old
 
@@ -245,6 +245,7 @@ def confirmed(
         "gnorm": any(row.gnorm != 1 for row in run.trace),
     }
     columns = tuple(name for name in COLUMNS if name in machine.reads or departs.get(name))
-    setting = f"The method is run {with_parameters(parameters, defaults(build))}. {INVENTED}."
-    explanation = explain(claim, run, setting, ".counterexample.run(method)", instance=instance, columns=columns)
+    setting = f"The run is made {with_parameters(parameters, defaults(build))}. {INVENTED}."
+    repeat = "run = proof.counterexample.run(method)"
+    explanation = explain(claim, run, setting, repeat, instance=instance, columns=columns)
     return Example(parameters, run.trace, columns, explanation.lhs, explanation.rhs, explanation, witness)
