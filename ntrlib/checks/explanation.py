@@ -14,6 +14,7 @@ from ntrlib.core.text import TEXT_FORMATS, escaped
 from ntrlib.core.validate import known
 
 CHOSEN = "What the adversary chose"
+WRAPPED = "white-space:pre-wrap;overflow-wrap:anywhere;word-break:normal"  # JupyterLab would break any word
 
 
 class Scene(NamedTuple):
@@ -93,7 +94,7 @@ class Explanation:
         if self.formulas or self.repeat:
             summary = "Its formulas, and how to repeat the run" if self.formulas else "How to repeat the run"
             text = escape("\n".join([*self.formulas, self.repeat]).strip())
-            blocks.append(fold(summary, f'<pre style="white-space:pre-wrap;overflow-wrap:anywhere">{text}</pre>'))
+            blocks.append(fold(summary, f'<pre style="{WRAPPED}">{text}</pre>'))
         if self.scene:
             png = base64.b64encode(self.picture()._repr_png_()).decode()
             image = f'<img style="max-width:100%" alt="The run, and the two sides" src="data:image/png;base64,{png}">'

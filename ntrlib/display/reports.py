@@ -62,7 +62,7 @@ def badge(standing: str) -> str:
 
 def named(name: str, failed: Sequence[str]) -> str:
     """A claim's name as HTML, with the failed claims that it rests on."""
-    return typeset(f"{name} (the printed proof {rests(failed)})" if failed else name)
+    return typeset(f"{name} (the argument for it {rests(failed)})" if failed else name)
 
 
 def label(key: Source) -> str:
@@ -135,7 +135,7 @@ def explained(key: Source, verdict: Verdict) -> str:
     detail = "no run meets its premises" if verdict.verdict == "not exercised" else verdict.detail
     measured = f"Measured: {detail}."
     if why:
-        measured = f"{why} The printed proof {rests(verdict.rests_on)}." if verdict.rests_on else why
+        measured = f"{why} The argument for it {rests(verdict.rests_on)}." if verdict.rests_on else why
     return f"{measured} The gap: {gap}." if gap else measured
 
 

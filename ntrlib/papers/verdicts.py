@@ -40,7 +40,7 @@ class Verdict(NamedTuple):
     def resting_on(self, failed: Sequence[str]) -> "Verdict":
         if not failed:
             return self
-        return self._replace(rests_on=tuple(failed), detail=f"{self.detail}. The printed proof {rests(failed)}")
+        return self._replace(rests_on=tuple(failed), detail=f"{self.detail}. The argument for it {rests(failed)}")
 
 
 def rests(failed: Sequence[str]) -> str:
