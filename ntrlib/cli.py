@@ -63,9 +63,9 @@ def _print_table(table: Table, format: str) -> None:
 
 
 def _print_report(report: Report, format: str) -> None:
-    for table in _tables(report):
-        _print_table(table, format)
     name = reports.label(record.paper_of(report))
+    for table in _tables(report, name):
+        _print_table(table, format)
     for verdict in report.verdicts:
         if verdict.explanation:
             doubt = "" if verdict.verdict == "fails" else ", which leaves the paper's claim undecided"
@@ -73,8 +73,7 @@ def _print_report(report: Report, format: str) -> None:
             print(verdict.explanation.render(format), end="\n\n")
 
 
-def _tables(report: Report) -> Iterator[Table]:
-    name = reports.label(record.paper_of(report))
+def _tables(report: Report, name: str) -> Iterator[Table]:
     for table, method in dict.fromkeys((cell.table, cell.method) for cell in report.cells):
         yield cells.cell_table(report.cells, f"{name}, Table {table}, {method}", table=table, method=method)
     if (notes := cells.notes(report.cells)).rows:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 from ntrlib.checks.runs import Run
 from ntrlib.core.arrays import Array
 from ntrlib.core.table import Table
-from ntrlib.core.text import TEXT_FORMATS, escaped
+from ntrlib.core.text import TEXT_FORMATS, escaped, folded
 from ntrlib.core.validate import known
 
 CHOSEN = "What the adversary chose"
@@ -80,9 +80,6 @@ class Explanation:
         return "\n\n".join(blocks)
 
     def _html(self) -> str:
-        def fold(summary: str, body: str) -> str:
-            return f"<details><summary>{summary}</summary>\n{body}\n</details>"
-
         def scrolling(table: Table) -> str:
             return f'<div style="overflow-x:auto">{table.render("html")}</div>'
 
@@ -94,12 +91,12 @@ class Explanation:
         if self.formulas or self.repeat:
             summary = "Its formulas, and how to repeat the run" if self.formulas else "How to repeat the run"
             text = escape("\n".join([*self.formulas, self.repeat]).strip())
-            blocks.append(fold(summary, f'<pre style="{WRAPPED}">{text}</pre>'))
+            blocks.append(folded(summary, f'<pre style="{WRAPPED}">{text}</pre>'))
         if self.scene:
             png = base64.b64encode(self.picture()._repr_png_()).decode()
             image = f'<img style="max-width:100%" alt="The run, and the two sides" src="data:image/png;base64,{png}">'
-            blocks.append(fold("A picture of the run", image))
-        return "\n".join(blocks)
+            blocks.append(folded("A picture of the run", image))
+        return "\n".join(map(str.rstrip, blocks))
 
     def _repr_html_(self) -> str:
         return f'<div class="mathjax_ignore tex2jax_ignore">\n{self._html()}\n</div>'

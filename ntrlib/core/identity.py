@@ -279,12 +279,27 @@ def _code(code: CodeType) -> Code:
     return _read(code, code.co_filename)  # equal code from another file may have another source, or none
 
 
+def _steps(code: CodeType) -> list[dis.Instruction]:
+    return [step for step in dis.get_instructions(code) if step.opname not in ("EXTENDED_ARG", "NOP")]
+
+
+def _instructions(code: CodeType) -> tuple:
+    """What this code does, without the functions inside it or a constant that it never loads, such as a docstring."""
+    steps = _steps(code)
+    used = [code.co_consts[step.arg or 0] for step in steps if step.opcode in dis.hasconst]
+    return (
+        [(step.opname, None if step.opcode in dis.hasconst else step.arg) for step in steps],
+        [None if isinstance(constant, CodeType) else constant for constant in used],
+        code.co_names, code.co_varnames, code.co_argcount, code.co_kwonlyargcount, code.co_exceptiontable,
+    )  # fmt: skip
+
+
 @lru_cache(4096)
 def _read(code: CodeType, file: str) -> Code:
     """By its source if there is one, since that is the same in every Python, and otherwise by its instructions."""
-    instructions, names, named_in_text, attributes, imports = [], set(), set[str](), set(), set()
+    names, named_in_text, attributes, imports = set(), set[str](), set(), set()
     for each in codes(code):
-        steps = [step for step in dis.get_instructions(each) if step.opname not in ("EXTENDED_ARG", "NOP")]
+        steps = _steps(each)
         names |= {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
         attributes |= {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM")}
         texts = set(re.findall(r"\w+", " ".join(text for text in each.co_consts if isinstance(text, str))))
@@ -293,17 +308,11 @@ def _read(code: CodeType, file: str) -> Code:
             if step.opname == "IMPORT_NAME":
                 module = "." * level.argval + step.argval
                 imports |= {module, *(f"{module.removesuffix('.')}.{member}" for member in members.argval or ())}
-        used = [each.co_consts[step.arg or 0] for step in steps if step.opcode in dis.hasconst]
-        instructions.append((
-            [(step.opname, None if step.opcode in dis.hasconst else step.arg) for step in steps],
-            [None if isinstance(constant, CodeType) else constant for constant in used],
-            each.co_names, each.co_varnames, each.co_argcount, each.co_kwonlyargcount, each.co_exceptiontable,
-        ))  # fmt: skip
     if definition := source.definition(code):
         text = repr(source.outline(definition))
         words = set(re.findall(r"\w+", text))  # a name that only an annotation uses is not among them
         mangled = {name for name in names if "__" in name}
         digest, names, attributes = _hashed(text), names & words | mangled, attributes & words
     else:
-        digest = Digests()(instructions)
+        digest = Digests()([_instructions(each) for each in codes(code)])
     return Code(f"code {digest}", *(tuple(sorted(each)) for each in (names | named_in_text, attributes, imports)))

@@ -96,3 +96,8 @@ def escaped(text: str, format: str) -> str:
     """A line of plain text, in one of `TEXT_FORMATS`."""
     escapes: dict[str, Callable[[str], str]] = {"text": str, "markdown": markdown, "latex": latex, "html": html.escape}
     return Printable(escapes[format](" ".join(text.split())))
+
+
+def folded(summary: str, body: str) -> str:
+    """HTML that shows a line of plain text, and opens on the body, which is HTML."""
+    return f"<details><summary>{html.escape(summary)}</summary>\n{body}\n</details>\n"

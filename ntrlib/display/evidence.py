@@ -11,8 +11,9 @@ from ntrlib.checks import Inequality, Run, check, run
 from ntrlib.checks.measures import rates
 from ntrlib.checks.probes import response
 from ntrlib.core.table import typeset
+from ntrlib.core.text import folded
 from ntrlib.display import plots
-from ntrlib.display.reports import Html, badge, folded, named, worded
+from ntrlib.display.reports import Html, badge, named, worded
 from ntrlib.methods import resolve
 from ntrlib.papers.about import failed_supports
 from ntrlib.papers.folder import Source, load

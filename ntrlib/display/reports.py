@@ -10,6 +10,7 @@ import numpy as np
 from ntrlib.checks import Claim, Run, check
 from ntrlib.comparison import Comparison
 from ntrlib.core.table import Table, typeset
+from ntrlib.core.text import folded
 from ntrlib.papers.cells import Cell
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.paper import Paper, Report, experimented
@@ -48,10 +49,6 @@ class Html:
 def bullets(heading: str, items: Iterable[str]) -> str:
     body = "".join(f"<li>{item}</li>\n" for item in items)
     return f"<p><b>{heading}</b></p>\n<ul>\n{body}</ul>\n" if body else ""
-
-
-def folded(summary: str, html: str) -> str:
-    return f"<details><summary>{escape(summary)}</summary>\n{html}\n</details>\n"
 
 
 def badge(standing: str) -> str:

@@ -1,10 +1,11 @@
 """A builder, run on symbols for the parameters that have intervals."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from ntrlib.checks.cases import Build
 from ntrlib.checks.proofs.examples import ROUND, Choices
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Symbol, World
@@ -13,7 +14,6 @@ from ntrlib.core import validate
 from ntrlib.methods import resolve
 from ntrlib.solver.method import Method
 
-Build = Callable[..., Method]
 UNLIKE = "the builder does not do on floats what it does on symbols"
 
 

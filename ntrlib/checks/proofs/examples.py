@@ -246,6 +246,6 @@ def confirmed(
     }
     columns = tuple(name for name in COLUMNS if name in machine.reads or departs.get(name))
     setting = f"The run is made {with_parameters(parameters, defaults(build))}. {INVENTED}."
-    repeat = "run = proof.counterexample.run(method)"
-    explanation = explain(claim, run, setting, repeat, instance=instance, columns=columns)
+    line = "run = proof.counterexample.run(method)"
+    explanation = explain(claim, run, setting, line, instance=instance, columns=columns)
     return Example(parameters, run.trace, columns, explanation.lhs, explanation.rhs, explanation, witness)

@@ -4,9 +4,10 @@ import math
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from ntrlib.checks.cases import Build
 from ntrlib.checks.claims import Claim
 from ntrlib.checks.proofs import scope
-from ntrlib.checks.proofs.building import Branch, Build, inside
+from ntrlib.checks.proofs.building import Branch, inside
 from ntrlib.checks.proofs.examples import Example
 from ntrlib.checks.proofs.induction import STATED, VALUES, WEIGHTS, has_guesses
 from ntrlib.checks.proofs.obligation import Obligation
