@@ -4,12 +4,13 @@ import os
 import signal
 import threading
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from statistics import median
 
 import z3
 from console import run_named, show
+from hard_rules import Endless, Forking, Powers
 from jupyter_client.manager import start_new_kernel
 
 from ntrlib import checks, papers, parts
@@ -31,10 +32,10 @@ def peer() -> float:
     return cpu() - start
 
 
-def timed(claim, method, ranges=None) -> tuple[float, str]:
+def timed(claim, method, ranges=None) -> float:
     start = cpu()
-    verdict = checks.prove(claim, method, ranges).verdict
-    return cpu() - start, verdict
+    checks.prove(claim, method, ranges)
+    return cpu() - start
 
 
 def using(rule):
@@ -64,34 +65,6 @@ def printed_calls():
     yield "each, with up to 10⁹ choices", [(claim, using(rule), rules[rule]) for rule in rules for claim in claims]
 
 
-@dataclass(frozen=True)
-class Powers(parts.ReferenceRule):
-    """A weight of η^k, on which z3 stops counting its work."""
-
-    eta: float
-
-    def first(self, start):
-        return start.f, 0
-
-    def after(self, state, trial):
-        weight = self.eta ** (state[1] + 1)
-        return weight * state[0] + (1 - weight) * trial.point.f, state[1] + 1
-
-    def value(self, state):
-        return state[0]
-
-
-class Endless(parts.Monotone):
-    def after(self, state, trial):
-        while True:
-            pass
-
-
-class Forking(parts.WindowMax):
-    def value(self, state):
-        return max(state) - 0 * sum(1 for a in state for b in state if a < b)
-
-
 HARD = {
     "a weight of η^k": (checks.NEVER_RISES, using(Powers), {"eta": "[0, 1)"}),
     "a rule with a path for each order of its window": (checks.NEVER_RISES, using(Forking)()),
@@ -102,7 +75,7 @@ HARD = {
 def limits() -> None:
     unit, rows = median(peer() for _ in range(5)), []
     for name, calls in [*printed_calls(), *((name, [call]) for name, call in HARD.items())]:
-        seconds = [timed(*call)[0] for call in calls]
+        seconds = [timed(*call) for call in calls]
         rows.append([name, len(calls), f"{median(seconds):.2f}", f"{max(seconds):.2f}", f"{max(seconds) / unit:.0f}"])
     header = ["calls", "how many", "median, s", "longest, s", "longest over the peer"]
     show(f"CPU time of prove; the peer takes {unit:.2f} s", header, rows)

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import pytest
 
+from benchmarks.hard_rules import Endless, Powers
 from ntrlib import METHODS, parts
 from ntrlib.checks import ABOVE_F, NEVER_RISES, hunt, prove
 from ntrlib.checks.proofs import proving, smt
@@ -57,12 +58,6 @@ def test_a_search_that_is_cut_short_says_how_to_go_further():
     assert proof.verdict == "bounded" and 0 < proof.steps < 500 and "`effort`" in proof.reason
 
 
-class Endless(parts.Monotone):
-    def after(self, state, trial):
-        while True:
-            pass
-
-
 class Enormous(parts.Monotone):
     def after(self, state, trial, base=3):
         return trial.point.f + (base**10**10 < 0)
@@ -73,23 +68,6 @@ def test_code_that_never_returns_is_ended_by_the_clock(rule, monkeypatch):
     monkeypatch.setattr(proving, "SECONDS", 0.1)
     proof = prove(NEVER_RISES, replace(PLAIN, reference=rule))
     assert (proof.verdict, proof.covers) == ("unknown", "nothing") and "the time allowed ran out" in proof.reason
-
-
-class Powers(parts.ReferenceRule):
-    """A weight of η^k: z3 stops counting its work on it."""
-
-    def __init__(self, eta):
-        self.eta = eta
-
-    def first(self, start):
-        return start.f, 0
-
-    def after(self, state, trial):
-        weight = self.eta ** (state[1] + 1)
-        return weight * state[0] + (1 - weight) * trial.point.f, state[1] + 1
-
-    def value(self, state):
-        return state[0]
 
 
 def test_a_weight_that_is_a_power_ends():

@@ -21,11 +21,10 @@ def stating(function):
     return Claim("Mine", "", function)
 
 
-class Mix(parts.ReferenceRule):
-    eta = 0.2
+class Blending(parts.ReferenceRule):
+    """A subclass says where `eta` and `memory` are kept."""
 
-    def __init__(self, memory):
-        self.memory = memory
+    __slots__ = ()
 
     def first(self, start):
         return (start.f,)
@@ -35,6 +34,13 @@ class Mix(parts.ReferenceRule):
 
     def value(self, window):
         return self.eta * max(window) + (1 - self.eta) * window[-1]
+
+
+class Mix(Blending):
+    eta = 0.2
+
+    def __init__(self, memory):
+        self.memory = memory
 
 
 def sets_a_class_attribute(eta=0.2, memory=2):
@@ -253,20 +259,11 @@ def test_a_radius_that_is_shown_to_be_positive_is_not_trusted_to_be():
 
 
 @dataclass(frozen=True, slots=True)
-class Blend(parts.ReferenceRule):
+class Blend(Blending):
     """It has slots, and states no invariant."""
 
     eta: float = 0.15
     memory: int = 10
-
-    def first(self, start):
-        return (start.f,)
-
-    def after(self, window, trial):
-        return (*window, trial.point.f)[-self.memory - 1 :]
-
-    def value(self, window):
-        return self.eta * max(window) + (1 - self.eta) * window[-1]
 
 
 def blend(**parameters):
