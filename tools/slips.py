@@ -97,7 +97,12 @@ def plant(name: str, parameter: str) -> None:
     """In a kernel: make a parameter 5% too small or one too large, or, for "", the part's answers 1% off."""
     if name == "Method":
         sound = Method.__post_init__
-        Method.__post_init__ = lambda self: (sound(self), object.__setattr__(self, "accept", 0.95 * self.accept))
+
+        def lenient(method: Method) -> None:
+            sound(method)
+            object.__setattr__(method, "accept", 0.95 * method.accept)
+
+        patch_unnoticed(Method, "__post_init__", lenient)
         for method in sys.modules["ntrlib"].METHODS.values():
             method.__post_init__()
         return
