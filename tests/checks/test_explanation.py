@@ -163,3 +163,9 @@ def test_the_form_of_a_proof():
         "    f          1    0      0",
         "    reference  1    0.25   0.375",
     ]
+
+
+def test_the_numbers_of_a_proof_at_a_methods_own_parameters():
+    explanation = prove(NEVER_RISES, "amini2014").explanation
+    assert explanation.trace.rows == [["f", "2", "0", "0"], ["reference", "2", "0.15", "0.225"]]
+    assert explanation.demand == "0.225 ≤ 0.15"
