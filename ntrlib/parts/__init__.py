@@ -12,7 +12,7 @@ from ntrlib.parts.radius.capped import Capped
 from ntrlib.parts.radius.guarded import Guarded
 from ntrlib.parts.radius.stepwise import Classical, Interpolated, StepScaled
 from ntrlib.parts.recovery import Backtrack, FixedStep, Shrink, WolfeSearch
-from ntrlib.parts.recurrence import RadiusRule, ReferenceRule
+from ntrlib.parts.recurrence import AdaptiveRule, RadiusRule, ReferenceRule
 from ntrlib.parts.reference import Blend, DaiZhang, GuMo, Monotone, Toint, WeightedMean, WindowMax, ZhangHager
 from ntrlib.parts.step.factorised import MoreSorensen, NocedalYuan
 from ntrlib.parts.step.paths import Cauchy, Dogleg, ScaledNewton, Steihaug
@@ -23,5 +23,5 @@ __all__ = [  # noqa: RUF022 (one line for each kind)
     "Step", "ScaledNewton", "Cauchy", "Dogleg", "Steihaug", "MoreSorensen", "NocedalYuan",
     "Radius", "Classical", "StepScaled", "Capped", "Interpolated", "Guarded", "Cui", "Zhang", "ShiGuo", "ScalarRadius",
     "Recovery", "Shrink", "Backtrack", "WolfeSearch", "FixedStep",
-    "LocalModel", "Point", "Trial", "note", "ReferenceRule", "RadiusRule",
+    "LocalModel", "Point", "Trial", "note", "ReferenceRule", "RadiusRule", "AdaptiveRule",
 ]  # fmt: skip

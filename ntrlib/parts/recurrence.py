@@ -3,22 +3,15 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Point
 from ntrlib.parts.protocols import LocalModel, Rule, Trial
 
-__all__ = ["RadiusRule", "ReferenceRule"]
+__all__ = ["AdaptiveRule", "RadiusRule", "ReferenceRule"]
 
 
-class Recurrence(ABC):
-    """A first state and a pure step. A state is a number or a tuple, which may be named and may hold tuples."""
-
-    @abstractmethod
-    def first(self, start: Point) -> Any:
-        """The state at x0."""
-
-    @abstractmethod
-    def after(self, state: Any, trial: Trial) -> Any:
-        """The next state. It depends on the arguments and the parameters alone, and changes nothing."""
+class OpenState:
+    """What every such rule has. A state is a number or a tuple, which may be named and may hold tuples."""
 
     def value(self, state: Any) -> float:
         """What the rule yields in this state."""
@@ -27,6 +20,18 @@ class Recurrence(ABC):
     def invariant(self, state: Any, f: float, f0: float) -> tuple[bool, ...]:
         """Facts about a state at an iterate with value f. A proof checks each, and drops those that it cannot keep."""
         return ()
+
+
+class Recurrence(OpenState, ABC):
+    """A first state and a pure step."""
+
+    @abstractmethod
+    def first(self, start: Point) -> Any:
+        """The state at x0."""
+
+    @abstractmethod
+    def after(self, state: Any, trial: Trial) -> Any:
+        """The next state. It depends on the arguments and the parameters alone, and changes nothing."""
 
 
 def _unrolled(rule: Recurrence, start: Point) -> Rule:
@@ -47,6 +52,45 @@ class RadiusRule(Recurrence):
 
     def radii(self, model: LocalModel) -> Rule:
         return _unrolled(self, model.point)
+
+
+def made_positive(curvature: float) -> float:
+    """Add the least integer i ≥ 0 that makes the curvature positive (cui2014, eq. 12)."""
+    return curvature if curvature > 0 else curvature % 1 or 1.0
+
+
+def curvature_along(model: LocalModel, v: Array) -> float:
+    """v'Bv / v'v, made positive."""
+    u = v / norm(v)
+    return made_positive(float(u @ model.dot(u)))
+
+
+class AdaptiveRule(OpenState, ABC):
+    """A radius rule that reads one number of the model at each iterate: its `reach`, ‖g‖ over a curvature.
+
+    A proof knows of the library's own measures that reach ≥ ‖g‖ / max(‖B‖, 1). It cannot read one of yours.
+    """
+
+    @abstractmethod
+    def first(self, start: Point, reach: float) -> Any:
+        """The state at x0."""
+
+    @abstractmethod
+    def after(self, state: Any, trial: Trial, reach: float) -> Any:
+        """The next state. The reach is that at `trial.point`."""
+
+    def reach(self, model: LocalModel, trial: Trial | None) -> float:
+        """How far the model falls along -g. The trial is the one that led here, or None at the start."""
+        return model.point.gnorm / curvature_along(model, model.point.g)
+
+    def radii(self, model: LocalModel) -> Rule:
+        reach = self.reach(model, None)
+        state = self.first(model.point, reach)
+        while True:
+            trial = yield self.value(state)
+            if trial.moved:
+                reach = self.reach(model, trial)
+            state = self.after(state, trial, reach)
 
 
 def runs(part: object, method: str, owner: type) -> bool:

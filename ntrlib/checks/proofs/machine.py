@@ -13,7 +13,7 @@ from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Symbol, World, greater, is_condition
 from ntrlib.parts import Backtrack, FixedStep, Shrink, WolfeSearch
 from ntrlib.parts.recovery import CompoundHalving
-from ntrlib.parts.recurrence import RadiusRule, Recurrence, ReferenceRule, runs
+from ntrlib.parts.recurrence import AdaptiveRule, RadiusRule, Recurrence, ReferenceRule, runs
 from ntrlib.parts.reference import OpeningSearch
 from ntrlib.solver.method import Method
 
@@ -109,7 +109,10 @@ def search_of(recovery: Any) -> Search:
 def closed(part: Any, verb: str = "track") -> str:
     """Why induction cannot look into this rule, or ""."""
     owner = ReferenceRule if verb == "track" else RadiusRule
-    if not runs(part, verb, owner):
+    if runs(part, verb, AdaptiveRule):
+        if not str(getattr(part.reach, "__module__", "")).startswith("ntrlib.parts."):
+            return f"{type(part).__name__}.reach is not one of the library's, so nothing is known of its size"
+    elif not runs(part, verb, owner):
         return f"{type(part).__name__}.{verb} is a plain generator, not a parts.{owner.__name__}"
     if type(part) is OpeningSearch and not vars(part).keys() - {"base"}:
         return closed(part.base)

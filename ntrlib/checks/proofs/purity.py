@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from ntrlib import parts
+from ntrlib.checks.choices import any_between
 from ntrlib.core.bytecode import codes
 from ntrlib.core.identity import Digests, is_installed, is_library
 from ntrlib.parts.protocols import note
-from ntrlib.parts.recurrence import Recurrence
+from ntrlib.parts.recurrence import OpenState
 
 PURE: list[Any] = [abs, all, any, bool, enumerate, float, int, len, list, max, min, range, reversed, sorted, sum]
-PURE += [super, tuple, zip, note, statistics.median, np.median]
+PURE += [super, tuple, zip, note, any_between, statistics.median, np.median]
 EFFECTS = {"STORE_GLOBAL", "STORE_ATTR", "DELETE_GLOBAL", "DELETE_ATTR", "IMPORT_NAME", "PUSH_EXC_INFO", "MATCH_CLASS"}
 PLAIN = (int, float, bool, str, type(None), np.number, np.ufunc, MemberDescriptorType)
 
@@ -30,7 +31,7 @@ def _users_steps(root: Any, skip_rules: bool) -> Iterator[tuple[dis.Instruction,
     def skip(item: Any) -> bool:
         if not isinstance(item, type | FunctionType):
             return False
-        return is_library(item.__module__) or (skip_rules and isinstance(item, type) and issubclass(item, Recurrence))
+        return is_library(item.__module__) or (skip_rules and isinstance(item, type) and issubclass(item, OpenState))
 
     for function in {item for item, _ in Digests().walk(root, skip) if isinstance(item, FunctionType)}:
         for code in () if is_installed(function.__module__) else codes(function.__code__):
@@ -61,7 +62,7 @@ def attributes(part: Any) -> dict[str, Any]:
     return getattr(part, "__dict__", {}) | {name: getattr(part, name) for name in slots}
 
 
-def impurity(rule: Recurrence) -> str:
+def impurity(rule: OpenState) -> str:
     """Why the rule's methods may not be pure, or "". All that they can reach by name must be unable to change."""
     names = {"first", "after", "value", "invariant", "__getattr__", "__getattribute__", "__call__"}
     reached: dict[int, Any] = {id(rule): rule}
@@ -86,9 +87,9 @@ def _reach(value: Any, names: set[str]) -> list[Any]:
         return [value.fget if isinstance(value, property) else value.__func__]
     if isinstance(value, tuple | frozenset):
         return [*value, *([] if type(value) in (tuple, frozenset) else [type(value)])]
-    if isinstance(value, Recurrence):
+    if isinstance(value, OpenState):
         return [type(value), *_named(attributes(value), names)]
-    if isinstance(value, type) and issubclass(value, Recurrence | tuple):
+    if isinstance(value, type) and issubclass(value, OpenState | tuple):
         own = [vars(kind) for kind in value.__mro__ if kind not in (object, tuple)]
         fields = getattr(value, "_fields", ())
         made = {*fields, "_replace", "_asdict"} if fields else set()

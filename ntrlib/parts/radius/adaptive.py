@@ -1,36 +1,20 @@
 """Radius rules that work from the gradient and the model at the current iterate."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from ntrlib.core.arrays import Array, norm
+from ntrlib.core.arrays import norm
+from ntrlib.core.objective import Point
 from ntrlib.core.validate import known, within
-from ntrlib.parts.protocols import LocalModel, Rule
+from ntrlib.parts.protocols import LocalModel, Trial
+from ntrlib.parts.recurrence import AdaptiveRule, curvature_along, made_positive
 
 MAX_FACTOR = 1e30  # Cui's μ may grow at every step; the paper does not bound it, floating point must
 
 
-def _made_positive(curvature: float) -> float:
-    """Add the least integer i ≥ 0 that makes the curvature positive (cui2014, eq. 12)."""
-    return curvature if curvature > 0 else curvature % 1 or 1.0
-
-
-def _curvature(model: LocalModel, v: Array) -> float:
-    """v'B̂v / v'v."""
-    u = v / norm(v)
-    return _made_positive(float(u @ model.dot(u)))
-
-
-def _powers(shrink: float, base: Callable[[], float]) -> Rule:
-    """shrink^p base(), where p counts the rejections at the current iterate."""
-    trial = yield base()
-    while True:
-        trial = yield base() if trial.moved else shrink * trial.radius
-
-
 @dataclass(frozen=True)
-class Cui:
+class Cui(AdaptiveRule):
     """Δ = μ ‖g‖ s's / s'B̂s, with μ steered by a smoothed ratio (cui2014, eqs. 11, 18 and 53)."""
 
     mu0: float = 1.0
@@ -46,60 +30,79 @@ class Cui:
         within("grow (c1)", self.grow, "(1, inf)")
         within("weight", self.weight, "(0, 1]")
 
-    def radii(self, model: LocalModel) -> Rule:
-        mu, scale, smoothed = self.mu0, model.point.gnorm, math.nan
-        while True:
-            trial = yield mu * scale
-            if trial.accepted:
-                mixed = self.weight * trial.ratio + (1 - self.weight) * smoothed
-                smoothed = mixed if math.isfinite(mixed) else trial.ratio
-                mu = min(self.grow * mu, MAX_FACTOR) if smoothed >= self.high else mu
-            else:
-                mu *= self.shrink
-            if trial.moved:
-                scale = trial.point.gnorm / _curvature(model, trial.point.x - trial.origin.x)
+    class State(NamedTuple):
+        mu: float
+        reach: float
+        smoothed: float | None  # until the first success there is none
+
+    def reach(self, model: LocalModel, trial: Trial | None) -> float:
+        if trial is None:
+            return model.point.gnorm
+        return trial.point.gnorm / curvature_along(model, trial.point.x - trial.origin.x)
+
+    def first(self, start: Point, reach: float) -> State:
+        return self.State(self.mu0, reach, None)
+
+    def after(self, state: State, trial: Trial, reach: float) -> State:
+        mu, _, smoothed = state
+        if not trial.accepted:
+            return self.State(mu * self.shrink, reach, smoothed)
+        mixed = math.inf if smoothed is None else self.weight * trial.ratio + (1 - self.weight) * smoothed
+        smoothed = mixed if mixed < math.inf else trial.ratio  # after an overflow the mean starts again
+        return self.State(min(self.grow * mu, MAX_FACTOR) if smoothed >= self.high else mu, reach, smoothed)
+
+    def value(self, state: State) -> float:
+        return state.mu * state.reach
 
 
 @dataclass(frozen=True)
-class Zhang:
+class _Powers(AdaptiveRule):
+    """Δ = shrink^p reach, where p counts the rejections at the current iterate."""
+
+    shrink: float = 0.5
+
+    def __post_init__(self) -> None:
+        within("shrink", self.shrink, "(0, 1)")
+
+    def first(self, start: Point, reach: float) -> float:
+        return reach
+
+    def after(self, state: float, trial: Trial, reach: float) -> float:
+        return reach if trial.moved else self.shrink * trial.radius
+
+
+@dataclass(frozen=True)
+class Zhang(_Powers):
     """Δ = c^p ‖g‖ ‖B̂⁻¹‖ (cui2014, introduction). Assumed: B̂ is B shifted as in cui2014, eq. 12.
 
     The norm takes an eigenvalue decomposition, O(n³), at each iterate.
     """
 
-    shrink: float = 0.5
     needs = frozenset({"matrix"})
 
-    def __post_init__(self) -> None:
-        within("shrink", self.shrink, "(0, 1)")
-
-    def radii(self, model: LocalModel) -> Rule:
-        return _powers(self.shrink, lambda: model.point.gnorm / _made_positive(model.spectrum()[0]))
+    def reach(self, model: LocalModel, trial: Trial | None) -> float:
+        return model.point.gnorm / made_positive(model.spectrum()[0])
 
 
 @dataclass(frozen=True)
-class ShiGuo:
+class ShiGuo(_Powers):
     """Δ = ρ^p (-g'q / q'B̂q) ‖q‖ with q = -B⁻¹g ("newton") or -g ("gradient"). Assumed: recalled."""
 
-    shrink: float = 0.5
     direction: str = "newton"
 
     def __post_init__(self) -> None:
-        within("shrink", self.shrink, "(0, 1)")
+        super().__post_init__()
         known("direction", self.direction, ("newton", "gradient"))
 
-    def radii(self, model: LocalModel) -> Rule:
-        def base() -> float:
-            g, q = model.point.g, model.newton() if self.direction == "newton" else None
-            if q is None or not g @ q < 0:
-                q = -g
-            return -(g @ q) / norm(q) / _curvature(model, q)
-
-        return _powers(self.shrink, base)
+    def reach(self, model: LocalModel, trial: Trial | None) -> float:
+        g, q = model.point.g, model.newton() if self.direction == "newton" else None
+        if q is None or not g @ q < 0:
+            q = -g
+        return -(g @ q) / norm(q) / curvature_along(model, q)
 
 
 @dataclass(frozen=True)
-class ScalarRadius:
+class ScalarRadius(AdaptiveRule):
     """A reconstruction of simple-conic's Step 7, which works from t = ‖g⁺‖ / γ⁺.
 
     Δ⁺ is max(grow t, Δ) for a ratio of at least `high`, t down to `low`, and `damp` t below that.
@@ -121,15 +124,12 @@ class ScalarRadius:
         within("damp", self.damp, "(0, 1]")
         within("grow", self.grow, "[1, inf)")
 
-    def radii(self, model: LocalModel) -> Rule:
-        trial = yield self.initial
-        while True:
-            if not trial.moved:
-                radius = self.shrink * trial.radius
-            else:
-                t = trial.point.gnorm / _curvature(model, trial.point.g)
-                if trial.ratio >= self.high:
-                    radius = max(self.grow * t, trial.radius)
-                else:
-                    radius = t if trial.ratio >= self.low else self.damp * t
-            trial = yield radius
+    def first(self, start: Point, reach: float) -> float:
+        return self.initial
+
+    def after(self, state: float, trial: Trial, reach: float) -> float:
+        if not trial.moved:
+            return self.shrink * trial.radius
+        if trial.ratio >= self.high:
+            return max(self.grow * reach, trial.radius)
+        return reach if trial.ratio >= self.low else self.damp * reach

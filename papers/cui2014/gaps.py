@@ -1,0 +1,55 @@
+"""Cui (2014): every choice of the weights in (9) and (14)."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from ntrlib.checks.choices import any_between
+from ntrlib.core.validate import within
+from ntrlib.methods.cui2014 import cui2014
+from ntrlib.parts import Cui, Point, ReferenceRule, Trial
+from ntrlib.solver.method import Method
+
+
+@dataclass(frozen=True)
+class AnyMean(ReferenceRule):
+    """M_k of (14), for any weights of at least λ that sum to 1. What is left over after λ each goes anywhere."""
+
+    memory: int  # m
+    least: float  # λ
+
+    class State(NamedTuple):
+        window: tuple[float, ...]
+        M: float
+
+    def first(self, start: Point) -> State:
+        return self.State((start.f,), start.f)
+
+    def after(self, state: State, trial: Trial) -> State:
+        window = (*state.window, trial.point.f)[-self.memory :]
+        top = max(window)
+        highest = top - self.least * sum(top - f for f in window)
+        return self.State(window, max(window[-1], any_between(min(window), highest, trial, "mean")))
+
+    def value(self, state: State) -> float:
+        return state.M
+
+    def invariant(self, state: State, f: float, f0: float) -> tuple[bool, ...]:
+        window, M = state
+        top = max(window)
+        return window[-1] == f, top <= f0, M <= max(f, top - self.least * sum(top - each for each in window))
+
+
+@dataclass(frozen=True)
+class AnySmoothing(Cui):
+    """The radius of (11) and (18) for any smoothed ratio: a success may raise μ by c1, or leave it."""
+
+    def after(self, state: Cui.State, trial: Trial, reach: float) -> Cui.State:
+        mu = any_between(state.mu, self.grow * state.mu, trial) if trial.accepted else self.shrink * state.mu
+        return self.State(mu, reach, None)
+
+
+def any_weights(m: int = 4, least: float = 0.25, **others: Any) -> Method:
+    """Algorithm 1 with the weights left as open as the paper leaves them. `least` is λ."""
+    within("least (λ)", least, f"(0, {1 / m}]")
+    method: Any = cui2014(m=m, **others)
+    return replace(method, reference=AnyMean(m, least), radius=AnySmoothing(**vars(method.radius)))
