@@ -1,4 +1,4 @@
-"""Claims about a method, checked on runs, attacked or proved. Only `prove` gives more than evidence."""
+"""Claims about a method, checked on runs, attacked or proved. Only `prove` and `converges` give more than evidence."""
 
 from ntrlib.checks.cases import Case
 from ntrlib.checks.claims import (
@@ -10,6 +10,7 @@ from ntrlib.checks.claims import (
     Inequality,
     along,
 )
+from ntrlib.checks.convergence.deciding import Convergence, converges
 from ntrlib.checks.findings import Finding, check
 from ntrlib.checks.hunting import hunt
 from ntrlib.checks.hypotheses import Hypotheses
@@ -23,6 +24,7 @@ __all__ = [
     "REFERENCE_CLAIMS",
     "Case",
     "Claim",
+    "Convergence",
     "Finding",
     "Hypotheses",
     "Inequality",
@@ -30,6 +32,7 @@ __all__ = [
     "Run",
     "along",
     "check",
+    "converges",
     "hunt",
     "prove",
     "random_runs",

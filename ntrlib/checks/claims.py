@@ -108,22 +108,36 @@ def along(run: Run, rule: Any, field: str | None = None) -> Array:
         raise ValueError(f"along follows a reference, and {type(rule).__name__} is none")
     if follow := getattr(type(run.trace), "follow", None):  # the trace is symbolic
         return follow(run.trace, rule, field)
+    if field:
+        return np.array([getattr(state, field) for state in states_along(run, rule)])
+    start, trials = _shown(run)
+    values = rule.track(start)
+    column = [next(values)]
+    for trial in trials:
+        column.append(values.send(trial) if trial else column[-1])
+    return np.array(column)
+
+
+def states_along(run: Run, rule: Any) -> list[Any]:
+    """The state of a `ReferenceRule` before each trial of the run."""
+    start, trials = _shown(run)
+    states = [rule.first(start)]
+    for trial in trials:
+        states.append(rule.after(states[-1], trial) if trial else states[-1])
+    return states
+
+
+def _shown(run: Run) -> tuple[Point, list[Trial | None]]:
+    """The start and each trial but the last, as a reference sees them. It does not see a retry, which is None."""
     unseen: Any = None
-    point = Point(unseen, run.trace[0].f, unseen, run.trace[0].gnorm)
-    values = rule.track(point)
-    column = [rule.first(point) if field else next(values)]
+    start = point = Point(unseen, run.trace[0].f, unseen, run.trace[0].gnorm)
+    trials: list[Trial | None] = []
     for t in run.trace[:-1]:
-        origin, moved = point, t.outcome != "rejected"
+        origin, moved, accepted = point, t.outcome != "rejected", t.outcome == "accepted"
         point = Point(unseen, t.f_next, unseen, t.gnorm_next) if moved else origin
-        if moved or getattr(run.method.recovery, "null_step", False):
-            accepted = t.outcome == "accepted"
-            trial = Trial(
-                origin, t.reference, t.radius, unseen, t.step_norm, t.predicted, t.f_trial, t.ratio, accepted, point
-            )
-            column.append(rule.after(column[-1], trial) if field else values.send(trial))
-        else:
-            column.append(column[-1])
-    return np.array([getattr(state, field) for state in column] if field else column)
+        trial = Trial(origin, t.reference, t.radius, unseen, t.step_norm, t.predicted, t.f_trial, t.ratio, accepted, point)
+        trials.append(trial if moved or getattr(run.method.recovery, "null_step", False) else None)
+    return start, trials
 
 
 def _above_f(run: Run) -> Iterator[Inequality]:

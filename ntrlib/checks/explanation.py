@@ -45,6 +45,7 @@ class Explanation:
     repeat: str = ""  # a line of code that gives the run
     scene: Scene | None = field(default=None, compare=False)
 
+    folds_picture: ClassVar[bool] = True
     draw: ClassVar[Callable[..., Any]]  # `ntrlib` connects it to the display, which is above this room
 
     def __getstate__(self) -> dict[str, Any]:
@@ -94,8 +95,8 @@ class Explanation:
             blocks.append(folded(summary, f'<pre style="{WRAPPED}">{text}</pre>'))
         if self.scene:
             png = base64.b64encode(self.picture()._repr_png_()).decode()
-            image = f'<img style="max-width:100%" alt="The run, and the two sides" src="data:image/png;base64,{png}">'
-            blocks.append(folded("A picture of the run", image))
+            image = f'<img style="max-width:100%" alt="A picture of the run" src="data:image/png;base64,{png}">'
+            blocks.append(folded("A picture of the run", image) if self.folds_picture else image)
         return "\n".join(map(str.rstrip, blocks))
 
     def _repr_html_(self) -> str:

@@ -69,13 +69,18 @@ class Hypotheses:
         """The bound on ‖B_k‖."""
         return math.inf if self.eigenvalues is None else max(map(abs, self._ends))
 
+    @property
+    def interval(self) -> Interval | None:
+        """That of the eigenvalues, if it is given."""
+        given: Any = tuple(map(float, self.eigenvalues)) if isinstance(self.eigenvalues, tuple | list) else self.eigenvalues
+        interval = None if given is None else parse({"the eigenvalues": given})["the eigenvalues"]
+        assert isinstance(interval, Interval | None)
+        return interval
+
     @cached_property
     def _ends(self) -> tuple[float, float]:
-        given: Any = self.eigenvalues
-        given = tuple(map(float, given)) if isinstance(given, tuple | list) else given
-        interval = parse({"the eigenvalues": given})["the eigenvalues"]
-        assert isinstance(interval, Interval)
-        low, high, brackets = interval
+        assert self.interval
+        low, high, brackets = self.interval
         return (
             low + (brackets[0] == "(" and low > -math.inf and max(TINY, 1e-9 * abs(low))),
             high - (brackets[1] == ")" and high < math.inf and max(TINY, 1e-9 * abs(high))),

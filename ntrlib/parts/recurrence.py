@@ -79,17 +79,17 @@ class AdaptiveRule(OpenState, ABC):
     def after(self, state: Any, trial: Trial, reach: float) -> Any:
         """The next state. The reach is that at `trial.point`."""
 
-    def reach(self, model: LocalModel, trial: Trial | None) -> float:
-        """How far the model falls along -g. The trial is the one that led here, or None at the start."""
+    def measure(self, model: LocalModel, trial: Trial | None) -> float:
+        """The reach, by default from the curvature along g. The trial is the one that led here, or None at the start."""
         return model.point.gnorm / curvature_along(model, model.point.g)
 
     def radii(self, model: LocalModel) -> Rule:
-        reach = self.reach(model, None)
+        reach = self.measure(model, None)
         state = self.first(model.point, reach)
         while True:
             trial = yield self.value(state)
             if trial.moved:
-                reach = self.reach(model, trial)
+                reach = self.measure(model, trial)
             state = self.after(state, trial, reach)
 
 

@@ -1,7 +1,7 @@
 """Cui (2014): every choice of the weights in (9) and (14)."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ntrlib.checks.choices import any_between
 from ntrlib.core.validate import within
@@ -48,8 +48,10 @@ class AnySmoothing(Cui):
         return self.State(mu, reach, None)
 
 
-def any_weights(m: int = 4, least: float = 0.25, **others: Any) -> Method:
-    """Algorithm 1 with the weights left as open as the paper leaves them. `least` is λ."""
+def any_weights(
+    mu0: float = 1.0, m: int = 4, least: float = 0.25, eta0: float = 0.25, c0: float = 0.25, c1: float = 1.5
+) -> Method:
+    """Algorithm 1 with the weights left as open as the paper leaves them. `least` is λ, and η1 no longer matters."""
     within("least (λ)", least, f"(0, {1 / m}]")
-    method: Any = cui2014(m=m, **others)
-    return replace(method, reference=AnyMean(m, least), radius=AnySmoothing(**vars(method.radius)))
+    radius = AnySmoothing(mu0, shrink=c0, grow=c1)
+    return replace(cui2014(), reference=AnyMean(m, least), radius=radius, accept=eta0)

@@ -1,7 +1,6 @@
 """Mo et al. (2006): every radius rule that Steps 4 and 5 allow."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ntrlib.checks.choices import any_between
 from ntrlib.core.validate import within
@@ -28,7 +27,20 @@ class AnyRadius(RadiusRule):
         return any_between(self.least * trial.length, self.shrink * trial.radius, trial)
 
 
-def any_radius(c2: float = 0.1, delta0: float = 0.8, c1: float = 1.5, c3: float = 0.25, **others: Any) -> Method:
+def any_radius(
+    mu: int = 4,
+    v: int = 20,
+    omega: int = 10,
+    gamma: float = 10.0,
+    delta0: float = 0.8,
+    c0: float = 0.1,
+    c1: float = 1.5,
+    c2: float = 0.1,
+    c3: float = 0.25,
+    theta: float = 0.55,
+    sigma: float = 0.9,
+) -> Method:
     """Algorithm 2.1 with the radius left as open as the paper leaves it."""
     within("c2", c2, f"(0, {c3})")
-    return replace(mo2006(delta0=delta0, c1=c1, c3=c3, **others), radius=AnyRadius(delta0, c1, c2, c3))
+    method = mo2006(mu, v, omega, gamma, delta0, c0, c1, c3, theta, sigma)
+    return replace(method, radius=AnyRadius(delta0, c1, c2, c3))

@@ -1,5 +1,6 @@
 """Linear facts about products, as SMT-LIB text. They spare z3 most of its nonlinear search."""
 
+from itertools import permutations
 from typing import Any
 
 
@@ -14,9 +15,9 @@ def _of_product(p: str, a: str, b: str) -> str:
     return f"(and {_signs(p, a, b)} {_signs(p, b, a)})"
 
 
-def of_root(root: str, x: str) -> str:
-    """This one also defines the root, for which z3 has no operation."""
-    return f"(and (>= {root} 0.0) (or (< {x} 0.0) (and (= (* {root} {root}) {x}) {_signs(x, root, root)})))"
+def of_root(root: str, x: str) -> tuple[str, str]:
+    """The equation that defines the root, for which z3 has no operation; and the linear facts about it."""
+    return f"(or (< {x} 0.0) (= (* {root} {root}) {x}))", f"(and (>= {root} 0.0) (or (< {x} 0.0) {_signs(x, root, root)}))"
 
 
 def _factors(term: Any) -> list[tuple[Any, Any]]:
@@ -31,6 +32,17 @@ def _of_mean(total: str, first: Any, second: Any) -> list[str]:
         for w, x in _factors(first)
         for rest, y in _factors(second)
         if rest.head == "-" and rest.arguments[0].exact == 1 and rest.arguments[1] is w
+    ]
+
+
+def of_pairs(terms: list[Any]) -> list[str]:
+    """For two products with a factor in common, that their difference is a product too."""
+    return [
+        _signs(f"(- {first.name} {second.name})", common.name, f"(- {x.name} {y.name})")
+        for first, second in permutations(terms, 2)
+        for common, x in _factors(first)
+        for other, y in _factors(second)
+        if common is other
     ]
 
 

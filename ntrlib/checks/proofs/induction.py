@@ -4,7 +4,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ntrlib.checks.proofs.columns import Statement
-from ntrlib.checks.proofs.machine import Cases, Machine, Unknown, is_ours, leaves, refill, shape
+from ntrlib.checks.proofs.machine import Cases, Machine, Unknown, call, is_ours, leaves, refill, shape
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Hazard, World
 
@@ -61,7 +61,7 @@ def _stated(machine: Machine, state: Any, f: Any, gnorm: Any, given: Any) -> lis
             found = rule.invariant(own, f, f0)
             return tuple(map(world.truth, found if isinstance(found, tuple | list) else [found]))
 
-        if len(cases := machine.call(invariant, given)) > 1:
+        if len(cases := call(world, invariant, given)) > 1:
             raise Undecided("an invariant must give the same number of facts on each path")
         value = machine.value(i, [(True, state)], given)
         facts += cases[0][1]

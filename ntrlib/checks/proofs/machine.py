@@ -10,7 +10,7 @@ from ntrlib.checks.proofs.hints import hints
 from ntrlib.checks.proofs.lifting import lifted
 from ntrlib.checks.proofs.purity import impurity
 from ntrlib.checks.proofs.smt import Undecided
-from ntrlib.checks.proofs.symbols import Symbol, World, greater, is_condition
+from ntrlib.checks.proofs.symbols import Symbol, World, greater, is_condition, lesser
 from ntrlib.parts import Backtrack, FixedStep, Shrink, WolfeSearch
 from ntrlib.parts.recovery import CompoundHalving
 from ntrlib.parts.recurrence import AdaptiveRule, RadiusRule, Recurrence, ReferenceRule, runs
@@ -70,10 +70,7 @@ class Row(NamedTuple):
 
     @property
     def ratio(self) -> Symbol:
-        drop = self.reference - self.f_trial
-        ratio = drop.world.term("Real", "/", drop, self.predicted)
-        ratio.quotient, ratio.lemmas = (drop, self.predicted), ratio.lemmas | set(hints(ratio))
-        return ratio
+        return quotient(self.reference - self.f_trial, self.predicted)
 
     @property
     def outcome(self) -> Outcome:
@@ -110,8 +107,8 @@ def closed(part: Any, verb: str = "track") -> str:
     """Why induction cannot look into this rule, or ""."""
     owner = ReferenceRule if verb == "track" else RadiusRule
     if runs(part, verb, AdaptiveRule):
-        if not str(getattr(part.reach, "__module__", "")).startswith("ntrlib.parts."):
-            return f"{type(part).__name__}.reach is not one of the library's, so nothing is known of its size"
+        if not str(getattr(part.measure, "__module__", "")).startswith("ntrlib.parts."):
+            return f"{type(part).__name__}.measure is not one of the library's, so nothing is known of the reach"
     elif not runs(part, verb, owner):
         return f"{type(part).__name__}.{verb} is a plain generator, not a parts.{owner.__name__}"
     if type(part) is OpeningSearch and not vars(part).keys() - {"base"}:
@@ -169,6 +166,37 @@ def joined(world: World, cases: Cases) -> Any:
     return result
 
 
+def call(world: World, code: Callable[[], Any], given: Any, prune: bool = False) -> Cases:
+    """What the code returns, over all its paths. A path that raises is a hazard."""
+    cases, failure = [], ""
+    for path, result in world.explore(code, given, prune):
+        if isinstance(result, Exception):
+            failure = f"{type(result).__name__}: {result}"
+            world.hazard(world.all(given, path), failure)
+        else:
+            cases.append((path, result))
+    if not (cases := merged(world, cases)):
+        raise Undecided(f"on symbols a rule raised {failure}")
+    return cases if len(cases) > 1 else [(True, cases[0][1])]
+
+
+def quotient(top: Symbol, bottom: Symbol) -> Symbol:
+    """A ratio whose denominator is known to be positive, so that a comparison can multiply it out."""
+    if bottom.exact is not None:
+        return top / bottom
+    ratio = top.world.term("Real", "/", top, bottom)
+    ratio.quotient, ratio.lemmas = (top, bottom), ratio.lemmas | set(hints(ratio))
+    return ratio
+
+
+def free_choice(world: World, trial: Symbol, low: Any, high: Any, name: str) -> Any:
+    """What `any_between` gives. `trial` is a symbol of that trial alone, so a rule that is run again chooses the same."""
+    key = f"choice {name} of {trial.name} from {world.text(low)}"
+    if key not in world.symbols:
+        world.symbols[key] = world.fresh()
+    return lesser(greater(world.symbols[key], low), high)
+
+
 def is_ours(part: Any, verb: str) -> bool:
     """Whether the library wrote both the part's class and this method of it."""
     modules = type(part).__module__, getattr(getattr(part, verb), "__module__", "")
@@ -186,6 +214,29 @@ class Replayed(Recurrence):
 
     def after(self, state: tuple, trial: Any) -> tuple:
         return *state, trial.row._replace(followed=(), assumed=True)
+
+
+class Reading(Recurrence):
+    """An `AdaptiveRule` as a plain recurrence, which finds the reach among the numbers of the iterate."""
+
+    def __init__(self, rule: AdaptiveRule) -> None:
+        self.rule = rule
+
+    def first(self, start: Any) -> Any:
+        return self.rule.first(start, start.reach)
+
+    def after(self, state: Any, trial: Any) -> Any:
+        return self.rule.after(state, trial, trial.point.reach)
+
+    def value(self, state: Any) -> Any:
+        return self.rule.value(state)
+
+    def invariant(self, state: Any, f: Any, f0: Any) -> Any:
+        return self.rule.invariant(state, f, f0)
+
+
+def as_recurrence(rule: Any) -> Any:
+    return Reading(rule) if isinstance(rule, AdaptiveRule) else rule
 
 
 class Unknown(Recurrence):
@@ -270,20 +321,7 @@ class Machine:
         if self.closed["reference"]:
             reference = Replayed(lambda: self.method.reference.track(self.start)) if replay else Unknown()
         self.rules = [radius if self.with_radius else Unknown(), reference, *(rule for rule, _ in self.followed)]
-        return self.call(lambda: tuple(rule.first(self.start) for rule in self.rules), self.domain)
-
-    def call(self, code: Callable[[], Any], given: Any, prune: bool = False) -> Cases:
-        """What the code returns, over all its paths. A path that raises is a hazard."""
-        world, cases, failure = self.world, [], ""
-        for path, result in world.explore(code, given, prune):
-            if isinstance(result, Exception):
-                failure = f"{type(result).__name__}: {result}"
-                world.hazard(world.all(given, path), failure)
-            else:
-                cases.append((path, result))
-        if not (cases := merged(world, cases)):
-            raise Undecided(f"on symbols a rule raised {failure}")
-        return cases if len(cases) > 1 else [(True, cases[0][1])]
+        return call(self.world, lambda: tuple(rule.first(self.start) for rule in self.rules), self.domain)
 
     def value(self, i: int, states: Cases, given: Any, field: str | None = None) -> Any:
         """What rule i yields, or a field of its state."""
@@ -299,7 +337,7 @@ class Machine:
             return world.number([next(values), *(values.send(self._trial(row)) for row in state)][-1])
 
         for condition, state in states:
-            own = self.call(lambda s=state: value(s[i]), world.all(given, condition), isinstance(rule, Replayed))  # type: ignore[misc]
+            own = call(self.world, lambda s=state: value(s[i]), world.all(given, condition), isinstance(rule, Replayed))  # type: ignore[misc]
             cases.append((condition, joined(world, own)))
         return joined(world, cases)
 
@@ -334,7 +372,7 @@ class Machine:
         for condition, state in states:
             here = world.all(row.assumed, condition)
             steps = [
-                self.call(lambda r=rule, s=own: r.after(s, trial), world.all(here, sent if i else True))  # type: ignore[misc]
+                call(self.world, lambda r=rule, s=own: r.after(s, trial), world.all(here, sent if i else True))  # type: ignore[misc]
                 for i, (rule, own) in enumerate(zip(self.rules, state))
             ]
             for cases in product(*steps):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from itertools import islice
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +9,9 @@ from scipy.optimize import OptimizeResult
 
 from ntrlib.checks.proofs.machine import search_of
 from ntrlib.checks.runs import Run
+from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Point
-from ntrlib.parts import Trial
+from ntrlib.parts import LocalModel, Trial
 from ntrlib.parts.protocols import Rule
 from ntrlib.problems import Problem
 from ntrlib.solver.loop import Parts, iterate
@@ -30,6 +30,7 @@ class Move(NamedTuple):
     step_norm: float
     gnorm_next: float
     f_found: float | None
+    curvature_next: float = 1.0  # of the model at the next iterate
 
 
 Chooser = Callable[[float, float, float], Move]
@@ -44,6 +45,7 @@ class _Script:
     """It plays the objective, the model, the step and the recovery, and overhears the reference and the radius."""
 
     nfev = njev = 0
+    x = 0.0
 
     def __init__(self, method: Method, choose: Chooser, radii: Iterator[float] | None) -> None:
         self.method, self.choose, self.given_radii = method, choose, radii
@@ -74,17 +76,36 @@ class _Script:
         return 0.0
 
     def point(self, x: Any) -> Point:
-        return _point(self.move.f_trial, self.move.gnorm_next)
+        return self._arrive(self.move.f_trial)
 
     def recover(self, trial: Trial, model: Any, objective: Any) -> Point | None:
         f, bound = self.move.f_found, self.search.bound
         if f is not None and bound and f < bound(trial.origin.f, trial.reference):
-            return _point(f, self.move.gnorm_next)
+            return self._arrive(f)
         return trial.origin if self.search.null_step else None
 
+    def _arrive(self, f: float) -> Point:
+        """x hops between two numbers that are too small to absorb a step, so that a move has a direction."""
+        self.x = SMALLEST**2 - self.x
+        return _point(self.x, f, self.move.gnorm_next)
 
-def _point(f: float, gnorm: float) -> Point:
-    return Point(np.zeros(1), f, np.array([-gnorm]), gnorm)
+
+def _point(x: float, f: float, gnorm: float) -> Point:
+    return Point(np.array([x]), f, np.array([-gnorm]), gnorm)
+
+
+class _Model(LocalModel):
+    """It has the curvature that the script chose, for a radius rule to read."""
+
+    def __init__(self, script: _Script, point: Point) -> None:
+        self.script, self.point, self.curvature = script, point, 1.0
+
+    def dot(self, v: Array) -> Array:
+        return self.curvature * v
+
+    def update(self, trial: Trial) -> None:
+        if trial.moved:
+            self.point, self.curvature = trial.point, self.script.move.curvature_next
 
 
 def replay(
@@ -92,8 +113,8 @@ def replay(
 ) -> Run:
     """At most `count` trials. `radii` stand in for the method's radius rule, if they are given."""
     script: Any = _Script(method, choose, radii)
-    start, trace, nit = _point(f0, gnorm0), Trace(), 0
-    model: Any = SimpleNamespace(point=start, update=lambda trial: setattr(model, "point", trial.point))
+    start, trace, nit = _point(0.0, f0, gnorm0), Trace(), 0
+    model = _Model(script, start)
     parts = Parts(script, script, script, script, script, method.accept)
     try:
         with np.errstate(all="ignore"):

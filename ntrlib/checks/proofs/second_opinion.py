@@ -54,6 +54,7 @@ def points(intervals: Mapping[str, Interval]) -> list[dict[str, float]]:
 def _inventor(rng: Random, unit: float, accept: float) -> Chooser:
     """A rule may wait for a streak, so each run has its own odds that a trial passes, and that it goes uphill."""
     passes, climbs = rng.choice((0.3, 0.7, 0.9, 1.0)), rng.choice((0.0, 0.1, 0.7))
+    curving = Random(0)
 
     def choose(f: float, reference: float, radius: float) -> Move:
         predicted = unit * 10 ** rng.uniform(-2.5, 0.5)
@@ -67,7 +68,7 @@ def _inventor(rng: Random, unit: float, accept: float) -> Chooser:
             f_trial = min(level, highest) - predicted * 10 ** rng.uniform(-2, 1.5)
         f_found = level - unit * rng.uniform(-0.3, 1)
         length = radius * rng.choice((1, rng.uniform(0.05, 1)))
-        return Move(f_trial, predicted, length, 10 ** rng.uniform(-2, 2), f_found)
+        return Move(f_trial, predicted, length, 10 ** rng.uniform(-2, 2), f_found, 10 ** curving.uniform(-2, 2))
 
     return choose
 

@@ -152,9 +152,10 @@ class Session:
             self.close()
         return answer
 
-    def solve(self, condition: str, show: Sequence[str], nonlinear: bool) -> list[Any] | None:
+    def solve(self, condition: str, show: Sequence[str], nonlinear: bool, algebraic: bool = False) -> list[Any] | None:
         """The values of `show` in a case that meets the condition, or None if there is no such case."""
-        for tactic, slowness in TACTICS if nonlinear else TACTICS[:1]:
+        tactics = TACTICS[::-1] if algebraic else TACTICS
+        for tactic, slowness in tactics if nonlinear else TACTICS[:1]:
             cost, share = (slowness, 0.5) if nonlinear else (1, 1)
             self.spend(cost * QUESTION)
             limit = min(int(share * (self.work - self.reserve) / cost) + 1, 2**31)

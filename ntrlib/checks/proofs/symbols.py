@@ -13,8 +13,8 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ntrlib.checks.proofs.constants import Constants
-from ntrlib.checks.proofs.hints import hints, of_root
-from ntrlib.checks.proofs.smt import PATH, Session, Undecided
+from ntrlib.checks.proofs.hints import hints, of_pairs, of_root
+from ntrlib.checks.proofs.smt import PATH, Exhausted, Session, Undecided
 
 MAX_FORKS = 400  # on one path
 MAX_BITS = 10_000  # of an exact number; repeated powers would grow without limit
@@ -35,11 +35,14 @@ class Hazard(NamedTuple):
 class World(Session):
     """The symbols of one proof. A condition is a `Symbol` or, if it is known, a bool."""
 
-    def __init__(self, effort: float = 1) -> None:
+    def __init__(self, effort: float = 1, names_products: bool = False) -> None:
+        """With `names_products`, a product of symbols is a variable with an equation, which a question can leave out."""
         super().__init__(effort)
+        self.names_products, self.equations = names_products, dict[str, Symbol]()
+        self.is_linear = False  # whether questions leave the equations out, so that a case may be spurious
         self.symbols: dict[str, Symbol] = {}
         self.constants = Constants()
-        self.answers: dict[tuple[str, ...], list[Any] | None] = {}  # a builder asks the same each time that it runs
+        self.answers: dict[tuple, list[Any] | None] = {}  # a builder asks the same each time that it runs
         self.refusal = ""  # it stays, even if the code that met it caught the exception
         self.hazards: list[Hazard] = []
         self.path: dict[str, bool] = {}
@@ -58,7 +61,11 @@ class World(Session):
         text = f"({head} {' '.join(map(self.text, arguments))})"
         if text not in self.symbols:
             self.spend(TERM)
-            symbol = self.symbols[text] = Symbol(self, self.define(sort, text), sort)
+            is_named = self.names_products and _is_nonlinear(head, arguments)
+            symbol = self.symbols[text] = Symbol(self, self.declare(sort) if is_named else self.define(sort, text), sort)
+            if is_named:
+                equation = f"(= {symbol.name} {text})"
+                symbol.lemmas, self.equations[equation] = frozenset([equation]), symbol
             symbol.head, symbol.arguments = head, arguments
             symbol.lemmas = symbol.lemmas.union(*(each.lemmas for each in arguments if isinstance(each, Symbol)))
         return self.symbols[text]
@@ -138,15 +145,49 @@ class World(Session):
         values = self.possible(*conditions, self.any(*reached), show=reached) or ()
         return next((hazard.words for hazard, value in zip(hazards, values) if value), "")
 
-    def possible(self, *conditions: Any, show: tuple = ()) -> list[Any] | None:
-        """The values of `show` in some case that meets the conditions, or None if there is none."""
+    def possible(self, *conditions: Any, show: tuple = (), algebraic: bool = False) -> list[Any] | None:
+        """The values of `show` in some case that meets the conditions, or None if there is none.
+
+        An `algebraic` question has few variables and many products.
+        """
         if (condition := self.all(*conditions)) is False:
             return None
-        question = self.text(condition), *map(self.text, show)
+        lemmas = getattr(condition, "lemmas", frozenset())
+        if self.names_products:  # a product that is only shown needs its equation too
+            lemmas = lemmas.union(*(getattr(each, "lemmas", ()) for each in show))
+        is_relaxed = self.is_linear and bool(lemmas)
+        question = is_relaxed, self.text(condition), *map(self.text, show)
         if question not in self.answers:
-            lemmas = sorted(getattr(condition, "lemmas", ()))
-            self.answers[question] = self.solve(f"(and {' '.join([question[0], *lemmas])})", question[1:], bool(lemmas))
+            told = self._relaxed(lemmas) if is_relaxed else sorted(lemmas)
+            text = f"(and {' '.join([question[1], *told])})"
+            self.answers[question] = self.solve(text, question[2:], bool(lemmas) and not is_relaxed, algebraic)
         return self.answers[question]
+
+    def _relaxed(self, lemmas: frozenset[str]) -> list[str]:
+        """With linear facts in place of the equations."""
+        products = [self.equations[each] for each in sorted(lemmas) if each in self.equations]
+        return [*sorted(lemmas - self.equations.keys()), *of_pairs(products)]
+
+    def linear_first(self, proof: Callable[[], Any]) -> Any:
+        """What a proof returns, if it can do with the signs and sizes of products, and else with their equations.
+
+        The first is far quicker. Leaving an equation out lets more cases seem possible, and so can only lose a proof.
+        """
+        try:
+            with self.linear(True):
+                return proof()
+        except Undecided as why:
+            if isinstance(why, Exhausted) or not self.equations:
+                raise
+        return proof()
+
+    @contextmanager
+    def linear(self, is_linear: bool) -> Iterator[None]:
+        before, self.is_linear = self.is_linear, is_linear
+        try:
+            yield
+        finally:
+            self.is_linear = before
 
     def explore(self, code: Callable[[], Any], given: Any = True, prune: bool = False) -> list[tuple[Any, Any]]:
         """Each path through the code: its condition, and what it returned or raised. `prune` skips impossible ones."""
@@ -185,6 +226,11 @@ class World(Session):
         finally:
             self.path, self.given, self.fork = {}, [], None
         return found
+
+
+def _is_nonlinear(head: str, arguments: tuple) -> bool:
+    free = [getattr(each, "exact", 0) is None for each in arguments]
+    return (head == "*" and all(free)) or (head == "/" and free[1])
 
 
 def _is_finite_number(value: Any) -> bool:
@@ -264,7 +310,9 @@ class Symbol:
         if power == Fraction(1, 2):
             if (key := f"root of {self.name}") not in world.symbols:
                 root = world.symbols[key] = world.fresh()
-                root.lemmas = self.lemmas | {of_root(root.name, self.name)}
+                equation, signs = of_root(root.name, self.name)
+                root.lemmas = self.lemmas | {equation, signs}
+                world.equations[equation] = root
             world.hazard(self < 0, "the root of a negative number")
             return world.symbols[key]
         if self.exact is not None and self.exact > 0 and power is not None and power.denominator > 1:

@@ -35,7 +35,7 @@ class Cui(AdaptiveRule):
         reach: float
         smoothed: float | None  # until the first success there is none
 
-    def reach(self, model: LocalModel, trial: Trial | None) -> float:
+    def measure(self, model: LocalModel, trial: Trial | None) -> float:
         if trial is None:
             return model.point.gnorm
         return trial.point.gnorm / curvature_along(model, trial.point.x - trial.origin.x)
@@ -80,7 +80,7 @@ class Zhang(_Powers):
 
     needs = frozenset({"matrix"})
 
-    def reach(self, model: LocalModel, trial: Trial | None) -> float:
+    def measure(self, model: LocalModel, trial: Trial | None) -> float:
         return model.point.gnorm / made_positive(model.spectrum()[0])
 
 
@@ -94,7 +94,7 @@ class ShiGuo(_Powers):
         super().__post_init__()
         known("direction", self.direction, ("newton", "gradient"))
 
-    def reach(self, model: LocalModel, trial: Trial | None) -> float:
+    def measure(self, model: LocalModel, trial: Trial | None) -> float:
         g, q = model.point.g, model.newton() if self.direction == "newton" else None
         if q is None or not g @ q < 0:
             q = -g

@@ -1,0 +1,1 @@
+"""The convergence theorem: a proof from three facts, with its bound, or a run that stalls for ever."""

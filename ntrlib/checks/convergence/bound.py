@@ -1,0 +1,204 @@
+"""The three facts of a proof as numbers and words, and the count of trials that follows from them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ntrlib.checks.convergence.ceiling import Ceiling
+from ntrlib.checks.convergence.contracts import Setting, error_constant, safe_share, search_gain
+from ntrlib.checks.convergence.numbers import value_at
+from ntrlib.checks.convergence.radius import Radius
+from ntrlib.core.validate import within
+from ntrlib.solver.loop import MAX_RADIUS
+
+
+
+def _times(factor: float, text: str) -> str:
+    return text if factor == 1 else f"{factor:.4g} {text}"
+
+
+@dataclass(frozen=True)
+class Falling:
+    """A `Ceiling` at one point of the ranges."""
+
+    within: int
+    share: float
+    filling: int
+    covers: str
+
+    @classmethod
+    def at(cls, ceiling: Ceiling, point: Mapping[str, float]) -> "Falling":
+        return cls(ceiling.within, value_at(ceiling.share, point), ceiling.filling, ceiling.covers)
+
+    def words(self, counted: str = "successes") -> str:
+        ceiling = f"the largest of the reference and {self.covers}," if self.covers else "the reference,"
+        when = "at each success" if (self.within, counted) == (1, "successes") else f"within N = {self.within} {counted}"
+        fall = f"the ceiling, which is {ceiling} falls by {_times(self.share, 'd')} {when}"
+        return f"If each success ends d below the reference, {fall}. It never falls below f."
+
+    def successes(self, gain: float, gap: float) -> float:
+        fall = self.share * gain
+        return self.filling + self.within * (1 + gap / fall) if fall else math.inf
+
+
+@dataclass(frozen=True)
+class Steady:
+    """A `Radius` at one point of the ranges. `first` is None if it depends on the problem."""
+
+    power: int
+    share: float
+    smallest: float
+    ratio: float
+    failures: int
+    shrink: float
+    grow: float | None
+    first: float | None
+    largest: float | None
+    needs_curvature: bool
+
+    @classmethod
+    def at(cls, radius: Radius, point: Mapping[str, float]) -> "Steady":
+        def number(term: Any) -> Any:
+            try:
+                return value_at(term, point)
+            except KeyError:  # it depends on more than the parameters
+                return None
+
+        values = {name: number(term) for name, term in radius._asdict().items()}
+        return cls(**values, needs_curvature=radius.needs_curvature)
+
+    def least_rank(self, sigma: float, eps: float) -> float:
+        return self.share * min(sigma**self.power if self.power else sigma * eps, self.smallest)
+
+    def least_radius(self, sigma: float, eps: float) -> float:
+        least_scale = min(sigma ** (self.power - 1) * eps, self.smallest) if self.power else 1
+        return self.least_rank(sigma, eps) * least_scale
+
+    @property
+    def rank_text(self) -> str:
+        return _times(self.share, f"min({('σε', 'σ', 'σ²')[self.power]}, {self.smallest:.4g})")
+
+    @property
+    def floor_text(self) -> str:
+        return self.rank_text + (f" min({'σ' * (self.power - 1)}ε, {self.smallest:.4g})" if self.power else "")
+
+    @property
+    def reads_largest(self) -> bool:
+        """Whether the count needs to know how large the radius, or its factor, can be."""
+        return self.grow is None or self.first is None
+
+    def words(self) -> tuple[str, str]:
+        rank = "a factor of the radius" if self.power else "the radius"
+        failing = "Each failure multiplies" if self.failures == 1 else f"Any {self.failures} failures in a row multiply"
+        if self.grow is not None:
+            growth = f"no trial multiplies it by more than {self.grow:.4g}"
+        else:
+            growth = "a success may raise it as far as Δ_max"
+        return (
+            f"A step no longer than σ‖g‖ has a ratio of at least {self.ratio:.4g}, so the radius stays above δ = {self.floor_text}.",
+            f"{failing} {rank} by {self.shrink:.4g} or less, and {growth}.",
+        )
+
+    def failed(self, successes: float, sigma: float, eps: float, largest: float) -> float:
+        """The failures that fit between so many successes. Each shrinking must be paid for by some growth."""
+        floor = self.least_rank(sigma, eps)
+        if not floor or math.isinf(successes):
+            return math.inf
+        p, largest, rate = self.failures, min(largest, self.largest or math.inf), -math.log(self.shrink)
+        unfinished = (p - 1) * (successes + 1)
+        if self.grow is None:
+            return p * (successes + 1) * max(math.log(largest) - math.log(floor), 0) / rate + unfinished
+        height = max(math.log(self.first or largest) - math.log(floor), 0)
+        return p * (p * (successes + 1) * math.log(self.grow) + height) / rate + unfinished
+
+    def failed_text(self) -> str:
+        p, rate = self.failures, f"ln {1 / self.shrink:.4g}"
+        floor = f"({self.rank_text})" if self.power else "δ"
+        largest = f"{self.largest:.4g}" if self.largest else "Δ_max"
+        unfinished = f" + {_times(p - 1, '(S + 1)')}" if p > 1 else ""
+        if self.grow is None:
+            return _times(p, f"(S + 1) ln({largest}/{floor}) / {rate}") + unfinished
+        first = f"{self.first:.4g}" if self.first else largest
+        return _times(p, f"({_times(p, '(S + 1)')} ln {self.grow:.4g} + ln({first}/{floor})) / {rate}") + unfinished
+
+
+@dataclass(frozen=True)
+class Bound:
+    """At most so many trials are made before ‖g‖ < ε. Call it for the number, and print it for the formula."""
+
+    falling: Falling
+    steady: Steady
+    setting: Setting
+    accept: float
+    wolfe: tuple[float, float] | None  # θ and σ of the search, if there is one
+
+    def __call__(
+        self,
+        eps: float,
+        L: float,
+        M: float,
+        gap: float,
+        *,
+        tau: float | None = None,
+        horizon: float | None = None,
+        curvature: float | None = None,
+        cosine: float = 1.0,
+        largest: float = MAX_RADIUS,
+    ) -> float:
+        """`L` is the gradient's Lipschitz constant, `M` bounds ‖B‖, and `gap` is f0 - f_low.
+
+        The keywords matter only where the formula has them: τ, A, m, a and Δ_max. It says what they are by default.
+        """
+        tau = self.usual_tau if tau is None else tau
+        curvature = (self.setting.least_curvature or 1 / M) if curvature is None and M > 0 else curvature
+        for name, value in {"eps": eps, "L": L, "M": M, "curvature": curvature, "largest": largest}.items():
+            within(name, value, "(0, inf)")  # type: ignore[arg-type]
+        within("gap", gap, "[0, inf)")
+        within("tau", tau, f"[{self.setting.cauchy}, 1)" if self.setting.cauchy else "(0, 1)")
+        within("cosine", cosine, "(0, 1]")
+        within("horizon", horizon := M if horizon is None else horizon, "[0, inf)")
+
+        steepest = math.sqrt(2 * L * gap)  # no ‖g‖ is larger where f ≤ f0
+        sigma = safe_share(self.steady.ratio, tau, M, error_constant(L, M, steepest * horizon, self.setting.is_conic))
+        if self.steady.needs_curvature:
+            sigma = min(sigma, curvature)
+        gain = self.accept * tau * eps * self.steady.least_radius(sigma, eps)
+        if self.wolfe:
+            gain = min(gain, search_gain(*self.wolfe, cosine, eps, L))
+        successes = self.falling.successes(gain, gap)
+        return 1 + successes + self.steady.failed(successes, sigma, eps, largest)
+
+    @property
+    def usual_tau(self) -> float:
+        """That of the hypotheses, or else what the Cauchy point earns."""
+        return self.setting.cauchy or (0.25 if self.setting.is_conic else 0.5)
+
+    def __str__(self) -> str:
+        falling, steady, is_conic = self.falling, self.steady, self.setting.is_conic
+        filling = f"{falling.filling} + " if falling.filling else ""
+        fall = "d" if falling.share == 1 else f"({_times(falling.share, 'd')})"
+        gain = f"{self.accept:.4g} τεδ"
+        if self.wolfe:
+            gain = f"min({gain}, {search_gain(*self.wolfe, 1, 1, 1):.4g} a²ε²/L)"
+        error = "(L/2 + 2M + 2A √(2L(f₀ − f_low)))" if is_conic else "((L + M)/2)"
+        lines = [
+            "at most S + F + 1 trials are made while ‖g‖ ≥ ε, with",
+            f"S = {filling}{_times(falling.within, f'(1 + (f₀ − f_low)/{fall})')} successes",
+            f"F = {steady.failed_text()} failures",
+            f"d = {gain}",
+            f"δ = {steady.floor_text}",
+            f"σ = min(1, 1/M, {1 - steady.ratio:.4g} τ/{error}{', m' * steady.needs_curvature})",
+        ]
+        meanings = [f"τ is the share of the Cauchy decrease (by default {self.usual_tau:g})"]
+        if is_conic:
+            meanings.append("A bounds ‖α‖ (by default M)")
+        if steady.needs_curvature:
+            meanings.append(f"m is a floor on the curvature (by default {self.setting.least_curvature or '1/M'})")
+        if self.wolfe:
+            meanings.append("a is the least cosine between a search and −g (by default 1)")
+        if steady.reads_largest and not steady.largest:
+            meanings.append(f"Δ_max bounds the radius (by default {MAX_RADIUS:g}, the solver's cap)")
+        return "\n    ".join([*lines, "; ".join(meanings)])
+
+    __repr__ = __str__
