@@ -44,7 +44,7 @@ class Hypotheses:
 
     `eigenvalues` is the interval for those of each B_k: "(0, 10]" is positive definite and bounded, and "[-10, 10]" is
     only bounded. With `scalar`, B_k is a multiple of I. A `horizon` above 0 makes the model conic, with ‖α_k‖ ≤ horizon
-    and ‖α_k‖Δ_k ≤ `sigma`. With `cauchy` = τ the step is any within the radius for which
+    and ‖α_k‖Δ_k ≤ `sigma`, which is below 1 or else infinite. With `cauchy` = τ the step is any within the radius for which
     pred ≥ τ ‖g‖ min(Δ, ‖g‖/‖B‖); the run ends if the step along -g cannot meet that.
     """
 
@@ -62,7 +62,8 @@ class Hypotheses:
         if self.cauchy is not None:
             within("cauchy", self.cauchy, "(0, 1)")
         within("horizon", self.horizon, "[0, inf)")
-        within("sigma", self.sigma, "(0, 1)")
+        if self.sigma != math.inf:
+            within("sigma", self.sigma, "(0, 1)")
 
     @property
     def bound(self) -> float:
@@ -279,7 +280,8 @@ class _Step:
             if tangent:
                 u[:2] += -tangent * down[1], tangent * down[0]
                 u /= norm(u)
-            edge = radius if alpha is None else radius / (1 - radius * (alpha @ u))
+            room = 1 if alpha is None else 1 - radius * (alpha @ u)
+            edge = radius / room if room > 0 else math.inf
             if t := _length(-float(point.g @ u), float(u @ model.dot(u)), edge, needed, share):
                 return t * u / (1 if alpha is None else 1 + t * (alpha @ u)), model.reduction(t * u)
         return 0 * down, 0.0

@@ -44,8 +44,9 @@ class AnySmoothing(Cui):
     """The radius of (11) and (18) for any smoothed ratio: a success may raise μ by c1, or leave it."""
 
     def after(self, state: Cui.State, trial: Trial, reach: float) -> Cui.State:
-        mu = any_between(state.mu, self.grow * state.mu, trial) if trial.accepted else self.shrink * state.mu
-        return self.State(mu, reach, None)
+        if trial.accepted:
+            return self.State(any_between(state.mu, self.grow * state.mu, trial), reach, None)
+        return state._replace(mu=self.shrink * state.mu)
 
 
 def any_weights(

@@ -18,7 +18,7 @@ class AnyStep7(AdaptiveRule):
     """
 
     initial: float
-    least: float  # c
+    damp: float  # c
     shrink: float
     high: float
 
@@ -27,9 +27,9 @@ class AnyStep7(AdaptiveRule):
 
     def after(self, state: float, trial: Trial, reach: float) -> float:
         if not trial.moved:
-            return any_between(self.least * trial.radius, self.shrink * trial.radius, trial)
-        kept = trial.radius if trial.ratio >= self.high else self.least * trial.radius
-        return any_between(min(kept, self.least * reach), math.inf, trial)
+            return any_between(self.damp * trial.radius, self.shrink * trial.radius, trial)
+        kept = trial.radius if trial.ratio >= self.high else self.damp * trial.radius
+        return any_between(min(kept, self.damp * reach), math.inf, trial)
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,14 @@ from ntrlib.checks.convergence.contracts import Setting, prove_contracts, settin
 from ntrlib.checks.convergence.cycles import Cycle, find_cycle
 from ntrlib.checks.convergence.radius import NO_FLOOR, Radius, radius_facts
 from ntrlib.checks.convergence.second_opinion import dissent
-from ntrlib.checks.convergence.walk import Walk, has_wolfe_search, why_closed
+from ntrlib.checks.convergence.walk import Walk, why_closed
 from ntrlib.checks.explaining import with_parameters
 from ntrlib.checks.explanation import Explained, Explanation
 from ntrlib.checks.hypotheses import Hypotheses
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch, inside, validating_symbols
 from ntrlib.checks.proofs.lifting import lifted
+from ntrlib.checks.proofs.machine import has_wolfe_search
 from ntrlib.checks.proofs.purity import asks_for_type
 from ntrlib.checks.proofs.second_opinion import points
 from ntrlib.checks.proofs.smt import PATH, SECONDS, WORK, Exhausted, Undecided

@@ -14,7 +14,7 @@ from ntrlib.checks.claims import states_along
 from ntrlib.checks.runs import Run
 from ntrlib.checks.convergence.bound import Falling, Steady
 from ntrlib.checks.convergence.contracts import Setting, shortest_share
-from ntrlib.checks.convergence.walk import has_wolfe_search
+from ntrlib.checks.proofs.machine import has_wolfe_search
 from ntrlib.checks.proofs.replay import Chooser, Move, replay
 from ntrlib.solver.method import Method
 from ntrlib.solver.trace import Trace

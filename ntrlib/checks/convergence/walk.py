@@ -12,6 +12,7 @@ from ntrlib.checks.proofs.machine import (
     call,
     closed,
     free_choice,
+    has_wolfe_search,
     joined,
     leaves,
     refill,
@@ -21,8 +22,6 @@ from ntrlib.checks.proofs.machine import (
 from ntrlib.checks.proofs.rounding import subterms
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Hazard, Symbol, World
-from ntrlib.parts import WolfeSearch
-from ntrlib.parts.recurrence import runs
 from ntrlib.solver.method import Method
 
 Facts = dict[Hashable, Any]
@@ -51,11 +50,6 @@ class Place(NamedTuple):
     @property
     def numbers(self) -> list[Any]:
         return [x for _, x in leaves(self.state) if shape(x) == "Real"]
-
-
-def has_wolfe_search(method: Method) -> bool:
-    """Of the library's searches, only this one is sure to gain a fixed amount."""
-    return search_of(method.recovery).known and runs(method.recovery, "recover", WolfeSearch)
 
 
 class AnyTrial:

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from ntrlib.checks.convergence.bound import Bound
 from ntrlib.checks.convergence.contracts import ANY, Setting
-from ntrlib.checks.convergence.walk import has_wolfe_search
 from ntrlib.checks.proofs import scope
-from ntrlib.checks.proofs.machine import search_of
+from ntrlib.checks.proofs.machine import has_wolfe_search, search_of
 from ntrlib.parts import AdaptiveRule
 from ntrlib.solver.method import Method
 

@@ -31,6 +31,8 @@ def cauchy_bound(run: Run) -> Array:
 
 def cauchy_share(run: Run) -> float:
     """The largest τ for which pred ≥ τ ‖g‖ min(Δ, ‖g‖ / ‖B‖) at every trial."""
+    if share := getattr(type(run.trace), "share", None):  # the trace is symbolic
+        return share(run.trace)
     return float((predicted(run) / cauchy_bound(run)).min())
 
 

@@ -16,6 +16,7 @@ from ntrlib.checks.claims import Claim, Inequality, inequalities_of
 from ntrlib.checks.proofs.machine import Machine, Row, View
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import ESCAPES, Symbol, World, entries, operation
+from ntrlib.checks.proofs.vectors import Vector
 
 MAX_LAG = 24
 UNEVEN = "the claim does not treat every k alike"
@@ -44,7 +45,16 @@ class Column(NDArrayOperatorsMixin):
             return self[1:] - self[:-1]
         if function in (np.where, np.clip) and len(inputs) == 3 and not options:
             return combine(self.world, function.__name__, inputs)
+        # These two are how `lengths` and `rowdot` read a column of vectors.
+        if function is np.linalg.norm and len(inputs) == 1 and options == {"axis": 1}:
+            return Column(self.world, lambda rows, k: self._vector(rows, k).norm(), self.lag)
+        if function is np.einsum and inputs[0] == "ij,ij->i" and not options:
+            a, b = (each if isinstance(each, Column) else self.refuse() for each in inputs[1:])
+            return Column(self.world, lambda rows, k: a._vector(rows, k) @ b._vector(rows, k), _lag(self.world, (a, b)))
         return self.refuse()
+
+    def _vector(self, rows: list[Row], k: int) -> Vector:
+        return vector if isinstance(vector := self.at(rows, k), Vector) else self.refuse()
 
     def __getattr__(self, name: str) -> Any:
         return self.refuse()
@@ -95,10 +105,13 @@ class EveryTrace:
         self.machine.read(name)
         known = name in ("f", "gnorm", "reference", "radius")
         first = (lambda: self.machine.initial(name)) if known else None
-        return Column(self.world, lambda rows, k: getattr(rows[k], name), 0, first)
+        return Column(self.world, lambda rows, k: self.machine.cell(rows[k], name), 0, first)
 
     def __getitem__(self, index: Any) -> Any:
         return View(lambda name: getattr(self, name)[index]) if type(index) is int else self.refuse()
+
+    def share(self) -> Any:
+        return self.machine.constant("share")
 
     def follow(self, rule: Any, field: str | None) -> Column:
         i = self.machine.follow(rule, field)
@@ -149,7 +162,7 @@ class Statement:
 
     def _run(self, trace: Any, given: Any) -> list[tuple[Any, list[Inequality]]]:
         def part(name: str) -> Any:
-            shown = {"trace": trace, "method": self.machine.method}
+            shown = {"trace": trace, "method": self.machine.method, "problem": View(self.machine.constant)}
             return shown[name] if name in shown else self.world.refuse(f"the claim reads the run's {name}")
 
         def inequalities() -> list[Inequality]:

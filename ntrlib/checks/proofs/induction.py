@@ -4,7 +4,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ntrlib.checks.proofs.columns import Statement
-from ntrlib.checks.proofs.machine import Cases, Machine, Unknown, call, is_ours, leaves, refill, shape
+from ntrlib.checks.proofs.machine import Cases, Machine, Reading, Unknown, call, is_ours, leaves, refill, shape
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Hazard, World
 
@@ -73,7 +73,7 @@ def _stated(machine: Machine, state: Any, f: Any, gnorm: Any, given: Any) -> lis
 
 
 def _may_state_too_little(rule: Any) -> bool:
-    return not (isinstance(rule, Unknown) or is_ours(rule, "after"))
+    return not (isinstance(rule, Unknown) or is_ours(rule.rule if isinstance(rule, Reading) else rule, "after"))
 
 
 def has_guesses(statement: Statement, guessing: int) -> bool:
@@ -139,9 +139,9 @@ def induct(statement: Statement, guessing: int) -> None:
     roles = ["reference", *["radius"] * machine.with_radius]
     closed = next(filter(None, (machine.closed[role] for role in roles)), "")
     for kind, hazards, broken in goals:
-        if failure := world.met(hazards, *kept[kind].values()):
+        if failure := world.met(hazards, *kept[kind].values(), algebraic=machine.is_algebraic):
             raise Undecided(closed or f"the invariant does not rule out {failure}")
-        if world.possible(*kept[kind].values(), broken) is not None:
+        if world.possible(*kept[kind].values(), broken, algebraic=machine.is_algebraic) is not None:
             raise Undecided(closed or "the facts that every step keeps do not imply the claim")
 
 

@@ -176,12 +176,13 @@ class Inquiry:
             words = f"the real loop disagrees with the symbols: on invented values, {dissent.words}"
             self.doubt = self.doubt or self._placed(words, dissent.parameters)
 
-    def conclusion(self) -> Conclusion:
-        trusts = scope.trusts(self.assumed, self.world.constants.adjusted)
+    def covered(self) -> str:
         if self.method:
-            covers = scope.one_method(self.method, self.with_radius)
-        else:
-            covers = scope.ranges(self.domains, bool(self.refusals))
+            return scope.one_method(self.method, self.with_radius)
+        return scope.ranges(self.domains, bool(self.refusals))
+
+    def conclusion(self) -> Conclusion:
+        covers, trusts = self.covered(), scope.trusts(self.assumed, self.world.constants.adjusted)
         if self.example:
             covers = scope.one_point(self.example.parameters) or covers
             return Conclusion("refuted", covers, trusts, self.example_steps, counterexample=self.example)

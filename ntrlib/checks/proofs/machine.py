@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
@@ -67,6 +68,7 @@ class Row(NamedTuple):
     gnorm_next: Any
     followed: tuple = ()
     assumed: Any = True  # all that is known of the run up to here
+    reach_next: Any = None  # what an `AdaptiveRule` reads of the next model
 
     @property
     def ratio(self) -> Symbol:
@@ -101,6 +103,11 @@ def search_of(recovery: Any) -> Search:
     if runs(recovery, "recover", CompoundHalving) and (recovery.newton or (recovery.theta == 0) is True):
         return Search("below f_k or the reference", greater)
     return ANY_SEARCH
+
+
+def has_wolfe_search(method: Method) -> bool:
+    """Of the library's searches, only this one is sure to gain a fixed amount."""
+    return search_of(method.recovery).known and runs(method.recovery, "recover", WolfeSearch)
 
 
 def closed(part: Any, verb: str = "track") -> str:
@@ -252,13 +259,16 @@ class Unknown(Recurrence):
 class Machine:
     """A method's runs. Its state holds those of the radius rule, the reference, and the rules that a claim follows."""
 
+    is_algebraic = False  # whether a claim about it turns on products
+
     def __init__(self, world: World, method: Method, domain: Any) -> None:
         self.world, self.method, self.search = world, lifted(world, method), search_of(method.recovery)
         self.reference = method.reference  # as it was given
         self.closed = {"radius": closed(method.radius, "radii"), "reference": closed(method.reference)}
-        self.f0, self.gnorm0 = world.fresh(), world.fresh()
-        self.domain = world.all(domain, self.gnorm0 > 0)
-        self.start = self._view(f=self.f0, gnorm=self.gnorm0)
+        self.f0, self.gnorm0, reach0 = world.fresh(), world.fresh(), world.fresh()
+        self.is_adaptive = isinstance(method.radius, AdaptiveRule) and not self.closed["radius"]
+        self.domain = world.all(domain, self.gnorm0 > 0, reach0 > 0 if self.is_adaptive else True)
+        self.start = self._view(f=self.f0, gnorm=self.gnorm0, reach=reach0)
         self.fits = is_ours(method.step, "solve")
         self.own_radius = not is_ours(method.radius, "radii")
         self.reads: set[str] = set()  # the columns that the claim has asked for
@@ -282,6 +292,17 @@ class Machine:
         self.with_radius |= name in ("radius", "step_norm")
         return name
 
+    @property
+    def reads_reach(self) -> bool:
+        return self.is_adaptive and self.with_radius
+
+    def cell(self, row: Row, name: str) -> Any:
+        return getattr(row, name)
+
+    def constant(self, name: str) -> Any:
+        """A number that belongs to the run as a whole, such as the Lipschitz constant."""
+        return self.world.refuse(f"the claim reads the run's {name}, of which a proof knows nothing here")
+
     def follow(self, rule: Any, field: str | None) -> int:
         rule = self.reference if rule is self.method.reference else rule
         if why := closed(rule) or ("" if self.search.known else "the recovery is not one of the library's"):
@@ -294,7 +315,7 @@ class Machine:
             return getattr(self.start, name)
         if self.closed[name]:
             self.world.refuse(self.closed[name])
-        rule = getattr(self.method, name)
+        rule = as_recurrence(getattr(self.method, name))
         return rule.value(rule.first(self.start))
 
     def _view(self, **known: Any) -> Any:
@@ -308,14 +329,15 @@ class Machine:
 
     def _trial(self, row: Row) -> Any:
         return self._view(
-            origin=self._view(f=row.f, gnorm=row.gnorm), point=self._view(f=row.f_next, gnorm=row.gnorm_next),
+            origin=self._view(f=row.f, gnorm=row.gnorm), point=self._view(f=row.f_next, gnorm=row.gnorm_next, reach=row.reach_next),
             reference=row.reference, radius=row.radius, length=row.step_norm, predicted=row.predicted, f=row.f_trial,
             accepted=row.accepted, moved=row.moved, noise=0.0, row=row,
+            choose=partial(free_choice, self.world, row.step_norm),
         )  # fmt: skip
 
     def begin(self, replay: bool) -> Cases:
         """The first state. A plain generator is run if `replay`, and may otherwise yield anything."""
-        radius, reference = self.method.radius, self.method.reference
+        radius, reference = as_recurrence(self.method.radius), self.method.reference
         if self.closed["radius"]:
             radius = Replayed(lambda: self.method.radius.radii(self._view(point=self.start))) if replay else Unknown()
         if self.closed["reference"]:
@@ -356,6 +378,8 @@ class Machine:
             world.hazard(world.all(given, gnorm > 0, radius <= 0), "a radius that is zero or negative")
         known = [given, gnorm > 0, radius > 0, length > 0, predicted > 0, gnorm_found >= 0]
         known += [length <= radius] * self.fits
+        reach = world.fresh() if self.reads_reach else None
+        known += [] if reach is None else [world.any(gnorm_found <= 0, reach > 0)]
         if search.bound:
             moved = world.any(accepted, world.all(world.fresh("Bool"), f_found < search.bound(f, reference)))
         sent = world.any(moved, search.null_step if search.known else world.fresh("Bool"))
@@ -366,7 +390,7 @@ class Machine:
         f_next = world.choose(accepted, f_trial, world.choose(moved, f_found, f) if search.bound else f)
         row = Row(
             f, gnorm, reference, radius, length, predicted, f_trial, accepted, moved, f_next,
-            world.choose(moved, gnorm_found, gnorm), followed, world.all(*known),
+            world.choose(moved, gnorm_found, gnorm), followed, world.all(*known), reach,
         )  # fmt: skip
         trial, after = self._trial(row), []
         for condition, state in states:

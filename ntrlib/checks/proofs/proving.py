@@ -7,9 +7,11 @@ from typing import Any
 
 from ntrlib.checks.claims import Claim, Inequality
 from ntrlib.checks.explanation import Explained, Explanation
+from ntrlib.checks.hypotheses import Hypotheses
 from ntrlib.checks.proofs.building import validating_symbols
 from ntrlib.checks.proofs.examples import Example
 from ntrlib.checks.proofs.inquiry import Inquiry
+from ntrlib.checks.proofs.modelled import ModelledInquiry
 from ntrlib.checks.proofs.smt import SECONDS
 from ntrlib.checks.proofs.symbols import World
 from ntrlib.checks.ranges import Ranges, builder, parse, whole_ends
@@ -69,11 +71,15 @@ def prove(
     *,
     steps: int = 12,
     effort: float = 1,
+    within: Hypotheses | None = None,
 ) -> Proof:
     """Prove a claim for every k and all values that the acceptance test allows, or refute it within `steps` trials.
 
     `method` may be a function that builds one from keywords. `ranges` then gives each keyword a pair (low, high), an
     interval such as "[0, 1)" or a list of choices. Integer ends mean each integer; other ranges stay symbolic.
+
+    With `within`, the claim may also read the model, the step and the Lipschitz constant. It is then proved for all that
+    the hypotheses allow, or is "unknown": refuting it is left to `hunt`.
 
     The whole call does a few seconds' work at most, and ends after 25 s in any case. `effort` multiplies both.
     """
@@ -81,9 +87,14 @@ def prove(
     validate.within("effort", effort, "(0, inf)")
     if not isinstance(claim, Claim):
         raise ValueError(f"the claim must be a checks.Claim, not {claim!r}")
+    if not isinstance(within, Hypotheses | None):
+        raise ValueError(f"within must be a checks.Hypotheses, not {within!r}")
     domains, build = parse(ranges), builder(method, ranges)
     with closing(World(effort)) as world, validating_symbols(world):
-        inquiry = Inquiry(claim, build, domains, steps, world)
+        if within:
+            inquiry: Inquiry = ModelledInquiry(claim, build, domains, world, within)
+        else:
+            inquiry = Inquiry(claim, build, domains, steps, world)
         with suppress(Late), cpu_alarm(SECONDS * effort):
             limited(inquiry.run, SECONDS * effort)
     return Proof(claim, *inquiry.conclusion(), tuple(whole_ends(build, ranges)))

@@ -139,10 +139,10 @@ class World(Session):
         if (reached := self.all(*self.given, condition)) is not False:
             self.hazards.append(Hazard(reached, words))
 
-    def met(self, hazards: list[Hazard], *conditions: Any) -> str:
+    def met(self, hazards: list[Hazard], *conditions: Any, algebraic: bool = False) -> str:
         """The words for one of these hazards that is possible under the conditions, or ""."""
         reached = tuple(hazard.condition for hazard in hazards)
-        values = self.possible(*conditions, self.any(*reached), show=reached) or ()
+        values = self.possible(*conditions, self.any(*reached), show=reached, algebraic=algebraic) or ()
         return next((hazard.words for hazard, value in zip(hazards, values) if value), "")
 
     def possible(self, *conditions: Any, show: tuple = (), algebraic: bool = False) -> list[Any] | None:
@@ -400,7 +400,8 @@ def operation(world: World, name: str) -> Callable[..., Any]:
         def on(first: Any, *rest: Any) -> Any:
             if name in ("add", "subtract") and all(map(is_condition, (first, *rest))):
                 world.refuse("z3 cannot express a sum of conditions")
-            return apply(first if isinstance(first, Symbol) else world.number(first), *rest)
+            is_symbolic = isinstance(first, Symbol) or hasattr(first, "space")  # or a vector
+            return apply(first if is_symbolic else world.number(first), *rest)
 
         return on
 

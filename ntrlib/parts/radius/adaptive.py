@@ -44,7 +44,7 @@ class Cui(AdaptiveRule):
         return self.State(self.mu0, reach, None)
 
     def after(self, state: State, trial: Trial, reach: float) -> State:
-        mu, _, smoothed = state
+        mu, reach, smoothed = state.mu, reach if trial.moved else state.reach, state.smoothed
         if not trial.accepted:
             return self.State(mu * self.shrink, reach, smoothed)
         mixed = math.inf if smoothed is None else self.weight * trial.ratio + (1 - self.weight) * smoothed
@@ -53,6 +53,9 @@ class Cui(AdaptiveRule):
 
     def value(self, state: State) -> float:
         return state.mu * state.reach
+
+    def invariant(self, state: State, f: float, f0: float) -> tuple[bool, ...]:
+        return (state.mu > 0,)
 
 
 @dataclass(frozen=True)

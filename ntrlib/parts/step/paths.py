@@ -33,11 +33,11 @@ def _from_conic(model: LocalModel, w: Array, alpha: Array | None) -> tuple[Array
 def _cauchy_point(model: LocalModel, radius: float, alpha: Array | None) -> tuple[Array, bool]:
     """The model's least point along -g, in w, and whether it lies on the boundary."""
     u = model.point.g / -model.point.gnorm
-    reach = radius if alpha is None else radius / (1 - radius * (alpha @ u))
+    room = 1 if alpha is None else 1 - radius * (alpha @ u)  # without any, the region reaches the horizon
     curvature = u @ model.dot(u)
-    if curvature * reach > model.point.gnorm:
+    if room <= 0 or curvature * (radius / room) > model.point.gnorm:
         return model.point.gnorm / curvature * u, False
-    return reach * u, True
+    return radius / room * u, True
 
 
 @dataclass(frozen=True)
