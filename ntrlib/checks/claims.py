@@ -135,7 +135,9 @@ def _shown(run: Run) -> tuple[Point, list[Trial | None]]:
     for t in run.trace[:-1]:
         origin, moved, accepted = point, t.outcome != "rejected", t.outcome == "accepted"
         point = Point(unseen, t.f_next, unseen, t.gnorm_next) if moved else origin
-        trial = Trial(origin, t.reference, t.radius, unseen, t.step_norm, t.predicted, t.f_trial, t.ratio, accepted, point)
+        trial = Trial(
+            origin, t.reference, t.radius, unseen, t.step_norm, t.predicted, t.f_trial, t.ratio, accepted, point
+        )
         trials.append(trial if moved or getattr(run.method.recovery, "null_step", False) else None)
     return start, trials
 

@@ -105,6 +105,11 @@ def hunt(
     return replace(found, runs=search.runs_tried, steps=search.steps_tried, defaults=usual)
 
 
+def short_hunt(claim: Claim, build: Build, domains: Domains, within: Hypotheses) -> Hunt:
+    """The fewest runs, on the functions whose constants are known."""
+    return _Search(claim, build, domains, within, SHORT, np.random.default_rng(0)).on_problems(SMOOTH, FEWEST)
+
+
 def _standing(run: Run, margin: float) -> tuple[Hashable, float]:
     """The kind of a run, and its rank among those of its kind.
 

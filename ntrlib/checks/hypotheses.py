@@ -44,8 +44,8 @@ class Hypotheses:
 
     `eigenvalues` is the interval for those of each B_k: "(0, 10]" is positive definite and bounded, and "[-10, 10]" is
     only bounded. With `scalar`, B_k is a multiple of I. A `horizon` above 0 makes the model conic, with ‖α_k‖ ≤ horizon
-    and ‖α_k‖Δ_k ≤ `sigma`, which is below 1 or else infinite. With `cauchy` = τ the step is any within the radius for which
-    pred ≥ τ ‖g‖ min(Δ, ‖g‖/‖B‖); the run ends if the step along -g cannot meet that.
+    and ‖α_k‖Δ_k ≤ `sigma`, which is below 1 or else infinite. With `cauchy` = τ the step is any within the radius
+    for which pred ≥ τ ‖g‖ min(Δ, ‖g‖/‖B‖); the run ends if the step along -g cannot meet that.
     """
 
     eigenvalues: str | tuple[float, float] | None = None
@@ -73,7 +73,9 @@ class Hypotheses:
     @property
     def interval(self) -> Interval | None:
         """That of the eigenvalues, if it is given."""
-        given: Any = tuple(map(float, self.eigenvalues)) if isinstance(self.eigenvalues, tuple | list) else self.eigenvalues
+        given: Any = (
+            tuple(map(float, self.eigenvalues)) if isinstance(self.eigenvalues, tuple | list) else self.eigenvalues
+        )
         interval = None if given is None else parse({"the eigenvalues": given})["the eigenvalues"]
         assert isinstance(interval, Interval | None)
         return interval

@@ -73,6 +73,12 @@ def stubborn(method: Method) -> NearMiss:
     return NearMiss("a radius that stops 1% above what a success needs", stuck, bowl(1000, 0.01))
 
 
+def uncut(method: Method) -> NearMiss:
+    return NearMiss(
+        "a radius that is cut 1% too little", replace(method, radius=Drifting(method.radius, 0.01)), _VALLEY, 20
+    )
+
+
 def creeping(method: Method, share: float = 0.099) -> NearMiss:
     search = Creep(method.recovery, lambda d: (1 - share / 4) * d)
     fault = f"a search that goes {share:.1%} of the way to the minimum"

@@ -10,6 +10,7 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from ntrlib.checks import Run
+from ntrlib.checks.convergence.cycles import CYCLE, Endless
 from ntrlib.checks.explanation import Explanation, Scene
 from ntrlib.core.objective import Objective
 from ntrlib.display import plots
@@ -70,16 +71,48 @@ def _sides(ax: Axes, scene: Scene, k: int) -> None:
         plots.log_axis(ax, "y")
 
 
+def _stall(run: Run, kind: str) -> plots.Picture:
+    """The first steps on the function, beside what has stalled: the reference, or else the radius."""
+    t = run.trace
+    figure, (function, history) = plots.canvas(f"{kind.capitalize()}, and ‖g‖ never falls", panels=2, height=3.2)
+    first, ends = t[:AFTER], np.append(t.x[:AFTER] + t.step[:AFTER], [t.x[0], [0.0]])
+    grid = np.union1d(np.linspace(ends.min() - 0.1 * np.ptp(ends), ends.max() + 0.1 * np.ptp(ends), 400), [0.0])
+    function.plot(grid, [run.problem.fun(np.array([x])) for x in grid], color="0.7", label="f")
+    path = np.array([(t[0].x[0], t[0].f), *((each.x_next[0], each.f_next) for each in first)])
+    function.plot(*path.T, "o-", color=BLUE, markersize=4, linewidth=0.8, label="first iterates")
+    if rejected := [(each.x[0] + each.step[0], each.f_trial) for each in first if each.outcome == "rejected"]:
+        function.plot(*np.transpose(rejected), "x", color=WARM, markersize=8, label="rejected")
+    function.set(xlabel="x", ylabel="f")
+    function.xaxis.set_major_locator(MaxNLocator(5))
+    if kind == CYCLE:
+        history.plot(t.reference[:CROWDED], "--", color=WARM, label="reference")
+        history.plot(t.f[:CROWDED], ".-", color=BLUE, label="f")
+    else:
+        history.plot(t.radius[:CROWDED], "s--", color=WARM, markersize=3, label="radius")
+        history.plot(t.step_norm[:CROWDED], ".-", color=BLUE, label="length of the step")
+        plots.log_axis(history, "y")
+    history.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    history.set(xlabel="trial", ylabel="value" if kind == CYCLE else "length")
+    _legends(function, history)
+    return figure
+
+
+def _legends(*axes: Axes) -> None:
+    for ax in axes:
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=9, frameon=False, columnspacing=1)
+
+
 @plots.own_style()
 def picture(explanation: Explanation) -> plots.Picture:
     scene = explanation.scene
     assert scene is not None
+    if isinstance(explanation, Endless):
+        return _stall(scene.run, explanation.place)
     run, k = scene.run, scene.broken
     title = "The left side is above the right" + ("" if k is None else f" at trial {k}")
     figure, (function, sides) = plots.canvas(title, panels=2, height=3.4)
     draw = _line if run.problem.n == 1 else _plane
     draw(function, run, run.trace if k is None else run.trace[: k + AFTER + 1], k)
     _sides(sides, scene, explanation.trial)
-    for ax in function, sides:
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=9, frameon=False, columnspacing=1)
+    _legends(function, sides)
     return figure

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks import Inequality, Run, check, run
+from ntrlib.checks import Convergence, Inequality, Run, check, run
 from ntrlib.checks.measures import rates
 from ntrlib.checks.probes import response
 from ntrlib.core.table import typeset
@@ -17,7 +17,7 @@ from ntrlib.display.reports import Html, badge, named, worded
 from ntrlib.methods import resolve
 from ntrlib.papers.about import failed_supports
 from ntrlib.papers.folder import Source, load
-from ntrlib.papers.lemmas import Lemma
+from ntrlib.papers.lemmas import Lemma, theorem_of
 from ntrlib.papers.paper import Paper, Report, assess
 from ntrlib.papers.record import is_current
 from ntrlib.papers.verdicts import STANDINGS, Verdict
@@ -64,24 +64,26 @@ def findings(paper: Source) -> Html:
     """The authors' claims by verdict, as last recorded, so that a notebook opens at once. `verdicts` computes them."""
     found, about = last_recorded(paper := load(paper)), paper.about["claims"]
     claimed, failed = [name for name in found if "apart" not in about.get(name, ())], undermined(paper, found)
-    groups = {s: [named(name, failed.get(name, ())) for name in claimed if found[name] == s] for s in STANDINGS}
+    groups = {s: [named(paper, name, failed.get(name, ())) for name in claimed if found[name] == s] for s in STANDINGS}
     rows = [(badge(standing), "; ".join(names)) for standing, names in groups.items() if names]
     return _rows("Findings", rows or [["No claim is listed."]])
 
 
 def _checked(paper: Paper, lemma: Lemma, found: Verdict) -> list[list[str]]:
-    """A lemma's row, and one more for its counterexample."""
-    notes = [found.detail]
+    """A lemma's row, and one more for its counterexample, or for the proof of a theorem."""
+    notes, theorem, below = [found.detail], theorem_of(lemma), found.explanation and found.explanation.render("html")
+    if theorem and isinstance(proof := paper.proof(lemma), Convergence) and proof.verdict == "proved":
+        below = theorem.shown(proof).argument_html()
     if found.standing == "undecided":
         notes.append(worded(paper, found))
     if found.verdict != "fails" and (miss := paper.near_miss(lemma)):  # a check that fails has shown that it can
         caught = "caught" if check(lemma.claim, [miss()]).violations else "NOT CAUGHT"
         notes.append(f"Near miss, {caught}: {getattr(miss, 'fault', 'a control')}")
-    elif found.verdict == "holds":
+    elif found.verdict == "holds" and not theorem:
         notes.append("No stock near miss breaks it; give the lemma one of its own")
     text = " ".join(f"{note[0].upper()}{note[1:]}." for note in notes if note)
     row = [f'<b style="white-space:nowrap">{typeset(found.name)}</b>', badge(found.standing), typeset(text)]
-    return [row, [found.explanation.render("html")]] if found.explanation else [row]
+    return [row, [below]] if below else [row]
 
 
 def _with_check(lemma: Lemma, ours: Check | None) -> Lemma:

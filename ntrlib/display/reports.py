@@ -57,9 +57,11 @@ def badge(standing: str) -> str:
     return f'<span style="{style}">{SIGNS[standing]} {standing}</span>'
 
 
-def named(name: str, failed: Sequence[str]) -> str:
-    """A claim's name as HTML, with the failed claims that it rests on."""
-    return typeset(f"{name} (the argument for it {rests(failed)})" if failed else name)
+def named(paper: Paper, name: str, failed: Sequence[str]) -> str:
+    """A claim's name as HTML, with any hypothesis that we add to it, and the failed claims that it rests on."""
+    notes = [f"given {given}"] if (given := paper.about["given"].get(name)) else []
+    notes += [f"the argument for it {rests(failed)}"] if failed else []
+    return typeset(f"{name} ({'; '.join(notes)})" if notes else name)
 
 
 def label(key: Source) -> str:
@@ -151,15 +153,18 @@ def verdict_box(report: Report) -> Html:
     for standing in STANDINGS:
         found = [v for v in claimed if v.standing == standing]
         if standing in EVIDENCE:
-            body += f"<p>{badge(standing)} {'; '.join(named(v.name, v.rests_on) for v in found)}.</p>\n" * bool(found)
+            body += f"<p>{badge(standing)} {'; '.join(named(paper, v.name, v.rests_on) for v in found)}.</p>\n" * bool(
+                found
+            )
         else:
             reasons = (_reason(paper, v) for v in found)
             body += bullets(badge(standing) + " as printed" * (standing == "fails"), reasons)
     for fit, kinds in tallies(report.cells).items():
         figures = ", ".join(f"{kinds[kind]} {words}" for kind, words in FIGURES.items() if kinds[kind])
         body += f"<p><b>Table figures{', by the fitted reading' * fit}:</b> {figures}.</p>\n"
+    why = paper.about["why"]
     lines = {
-        v.name: f"{named(v.name, v.rests_on)}: {v.standing}. {typeset(paper.about['why'].get(v.name, ''))}".strip()
+        v.name: f"{named(paper, v.name, v.rests_on)}: {v.standing}. {typeset(why.get(v.name, ''))}".strip()
         for v in report.verdicts
     }
     apart = {

@@ -4,7 +4,19 @@ from ntrlib.checks.near_misses import NearMiss
 from ntrlib.papers._bundled import KEYS
 from ntrlib.papers.cells import Entry
 from ntrlib.papers.folder import load
-from ntrlib.papers.lemmas import Family, Lemma
+from ntrlib.papers.lemmas import Family, Lemma, theorem
 from ntrlib.papers.verdicts import contest, decided, experiment, untestable
 
-__all__ = ["KEYS", "Entry", "Family", "Lemma", "NearMiss", "contest", "decided", "experiment", "load", "untestable"]
+__all__ = [
+    "KEYS",
+    "Entry",
+    "Family",
+    "Lemma",
+    "NearMiss",
+    "contest",
+    "decided",
+    "experiment",
+    "load",
+    "theorem",
+    "untestable",
+]

@@ -27,7 +27,7 @@ SCHEMA = {
     "explorer": {"main": [str], "reference": str, "lemma": str, "chain": {ANY: str}, "start": [Real]},
     "columns": {ANY: str},
     "problems": {ANY: str},
-    "claims": {ANY: {"place": str, "apart": str, "uses": [str], "repairs": str, "gap": str, "why": str}},
+    "claims": {ANY: {"place": str, "apart": str, "uses": [str], "repairs": str, "gap": str, "given": str, "why": str}},
 }
 KINDS: dict[Any, str] = {int: "a whole number", Real: "a number", str: "text in quotes", bool: "true or false"}
 
@@ -104,7 +104,7 @@ def failed_supports(claims: dict[str, Any], name: str, fails: Callable[[str], bo
 
 
 def read(folder: Path, key: str) -> dict[str, Any]:
-    """The file's keys, with their defaults; and `ranges`, `places`, `apart`, `gaps` and `why`, gathered from them."""
+    """The file's keys, with defaults; and from them `ranges`, `places`, `apart`, `gaps`, `given` and `why`."""
     path = folder / "paper.toml"
     try:
         about: dict[str, Any] = {
@@ -128,6 +128,7 @@ def read(folder: Path, key: str) -> dict[str, Any]:
         "apart": apart,
         "own_questions": apart.get(OWN, []),
         "gaps": {name: entry["gap"] for name, entry in claims.items() if "gap" in entry},
+        "given": {name: entry["given"] for name, entry in claims.items() if "given" in entry},
         "why": {name: entry["why"] for name, entry in claims.items() if "why" in entry},
     }
 

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ntrlib import checks
-from ntrlib.checks import Case, Claim, Finding, Hypotheses, Proof, Run, check, random_runs
+from ntrlib.checks import Case, Claim, Convergence, Finding, Hypotheses, Proof, Run, check, random_runs
+from ntrlib.checks.convergence.deciding import STATEMENT, Goal, decide
 from ntrlib.checks.explaining import explain, on_problem, with_parameters, with_parts
 from ntrlib.checks.explanation import Explanation
 from ntrlib.checks.proofs.second_opinion import violations
 from ntrlib.checks.ranges import Domain, Interval, Ranges, defaults, holds, parse, whole_ends
 from ntrlib.core.identity import Digests
+from ntrlib.papers.theorems import Theorem
 from ntrlib.papers.verdicts import ATTACKED, PROVED, SEEN, Verdict, loose
 from ntrlib.solver.method import Method
 
@@ -61,8 +63,23 @@ class Lemma(NamedTuple):
     runs: Callable[[], Sequence[Run]] | None = None
     kind: str = "check"  # or "evidence", for a statement such as a rate, which only runs can suggest
     family: Family | None = None
-    proof: Ranges | bool = True  # False if the claim needs more than the acceptance test; or other ranges to cover
+    # False for none; or other ranges to cover; or a family, whose `within` lets the proof read the model and the step.
+    proof: Ranges | Family | bool = True
     attack: Mapping[str, Any] | bool = True  # or keywords for `hunt`, such as steps
+
+
+def theorem(name: str, statement: str = STATEMENT, family: Family | None = None, *, fact: str | None = None) -> Lemma:
+    """The claim that the method converges, for `checks.converges` to decide on the paper's ranges, or on this family.
+
+    With `fact`, it is only one part of the proof: the radius's "floor", the end of the "rejections", or the "ceiling".
+    """
+    return Lemma(Claim(name, statement, Theorem(fact)), proof=family or True)
+
+
+def theorem_of(lemma: Lemma) -> Theorem | None:
+    """None for any other claim, and for a theorem whose check a reader has replaced."""
+    decided = lemma.claim.inequalities
+    return decided if isinstance(decided, Theorem) else None
 
 
 class Attack(NamedTuple):
@@ -75,7 +92,7 @@ class Attack(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    proof: Proof | None
+    proof: Proof | Convergence | None
     attack: Attack | None
     is_edited: bool = False  # whether the check differs from the paper's
 
@@ -87,12 +104,24 @@ def digest(lemma: Lemma, family: Family) -> str:
     return Digests(portable=True)((claim.inequalities, settings, family, Claim, Case))[:12]
 
 
-def proof(lemma: Lemma, family: Family) -> Proof | None:
+def covered(lemma: Lemma, family: Family) -> Family:
+    """What a proof is to cover. The hypotheses of the paper's attacks serve a theorem too, and no other proof."""
+    if isinstance(lemma.proof, Family):
+        return lemma.proof
+    ranges = family.ranges if isinstance(lemma.proof, bool) else lemma.proof
+    return Family(family.build, ranges, family.within if theorem_of(lemma) else None)
+
+
+def proof(lemma: Lemma, family: Family) -> Proof | Convergence | None:
     if lemma.kind != "check" or lemma.proof is False:
         return None
-    ranges = family.ranges if lemma.proof is True else lemma.proof
-    found = checks.prove(lemma.claim, family.build, parse(ranges), effort=PROOF_EFFORT)
-    return replace(found, remarks=tuple(whole_ends(family.build, ranges)))
+    build, ranges, within = covered(lemma, family)
+    found: Proof | Convergence
+    if decided := theorem_of(lemma):
+        found = decide(build, parse(ranges), within, PROOF_EFFORT, Goal(decided.counting, decided.counted))
+    else:
+        found = checks.prove(lemma.claim, build, parse(ranges), effort=PROOF_EFFORT, within=within)
+    return replace(found, remarks=tuple(whole_ends(build, ranges)))
 
 
 def attack(lemma: Lemma, family: Family, effort: int = 1, seed: int = 0) -> Attack:
@@ -149,6 +178,7 @@ def _survival(attack: Attack, attacked: Finding) -> str:
 def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run]) -> Verdict:
     """A claim fails only on a run of the real loop. Short of that it gets the strongest evidence that there is."""
     claim, proof, attack = lemma.claim, evidence.proof, evidence.attack
+    assert not isinstance(proof, Convergence)
     found = Verdict(claim.name, claim.statement, "holds", "", lemma.kind)
     attacked = check(claim, [attack.case.run(family.build)] if attack else [])
     if attack and attacked.counterexample:

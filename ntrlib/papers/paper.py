@@ -9,14 +9,14 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ntrlib.checks import Case, Claim, Proof, Run, near_misses
+from ntrlib.checks import Case, Claim, Convergence, Proof, Run, near_misses
 from ntrlib.checks.ranges import defaults, holds, parse, whole_ends
 from ntrlib.core.identity import Digests
 from ntrlib.core.validate import known
 from ntrlib.papers import about, lemmas
 from ntrlib.papers._bundled import DATA
 from ntrlib.papers.cells import Cell, Shake, unshaken
-from ntrlib.papers.lemmas import Attack, Evidence, Family, Lemma
+from ntrlib.papers.lemmas import Attack, Evidence, Family, Lemma, theorem_of
 from ntrlib.papers.verdicts import Verdict
 from ntrlib.solver.method import Method
 
@@ -108,7 +108,7 @@ class Paper:
     @property
     def per_run(self) -> list[Claim]:
         """The claims that a single run on any problem can be held to."""
-        return [lemma.claim for lemma in self.lemmas if lemma.runs is None and lemma.kind == "check"]
+        return [lemma.claim for lemma in self.lemmas if lemma.runs is None and _is_on_runs(lemma)]
 
     def lemma(self, name: str) -> Lemma:
         by_name = {lemma.claim.name: lemma for lemma in self.lemmas}
@@ -129,8 +129,14 @@ class Paper:
             self._made[key] = make(lemma, self.family_of(lemma))
         return self._made[key]
 
-    def proof(self, lemma: Lemma) -> Proof | None:
-        return self._once("proof", lemma, self.digest_of(lemma), lemmas.proof)
+    def proof(self, lemma: Lemma) -> Proof | Convergence | None:
+        if not (check := theorem_of(lemma)):
+            return self._once("proof", lemma, self.digest_of(lemma), lemmas.proof)
+        family = self.family_of(lemma)
+        key = "theorem", Digests()((lemmas.covered(lemma, family), check.counting))  # its facts share one proof
+        if key not in self._made:
+            self._made[key] = lemmas.proof(lemma, family)
+        return self._made[key]
 
     def attacks(self, lemma: Lemma) -> bool:
         return _is_attacked(lemma, self.proof(lemma))
@@ -145,7 +151,8 @@ class Paper:
         """The proof; failing that, the recorded attack while the code is what it attacked, or else a fresh one."""
         digest, own = self.digest_of(lemma), self.lemma(lemma.claim.name)
         own_digest = digest if lemma.claim.inequalities is own.claim.inequalities else self.digest_of(own)
-        proof, is_edited = self._once("proof", lemma, digest, lemmas.proof), digest != own_digest
+        proof = self.proof(lemma) if theorem_of(lemma) else self._once("proof", lemma, digest, lemmas.proof)
+        is_edited = digest != own_digest
         if not _is_attacked(lemma, proof):
             return Evidence(proof, None, is_edited)
         earlier = self._recorded_attack(own, own_digest) if recorded else None
@@ -171,16 +178,27 @@ class Paper:
         return {lemma.claim.name: case.run(self.family_of(lemma).build) for lemma, case in cases if case}
 
     def runs_for(self, lemma: Lemma) -> Sequence[Run]:
-        case = self.case(lemma)
-        return [*(lemma.runs or self.runs)(), *([case.run(self.family_of(lemma).build)] if case else [])]
+        """The ordinary runs, and last the one at which the attack ends, or which refutes a theorem."""
+        case, family = self.case(lemma), self.family_of(lemma)
+        last = [case.run(family.build)] if case else []
+        if theorem_of(lemma) and (cycle := getattr(self.proof(lemma), "counterexample", None)):
+            last = [cycle.run(lemmas.covered(lemma, family).build)]
+        return [*(lemma.runs or self.runs)(), *last]
 
     def near_miss(self, lemma: Lemma) -> Callable[[], Run] | None:
+        if theorem_of(lemma):  # it is no check on runs
+            return None
         return lemma.control or near_misses.breaking(lemma.claim, self.family_of(lemma).build())
 
     def judge(self, lemma: Lemma, recorded: bool = True) -> Verdict:
         """What becomes of the lemma's check, with no regard to other claims."""
         evidence = self.evidence(lemma, recorded)
-        found = lemmas.judge(lemma, evidence, self.family_of(lemma), (lemma.runs or self.runs)())
+        if (check := theorem_of(lemma)) and isinstance(evidence.proof, Convergence):
+            found = check.verdict(lemma.claim, evidence.proof)
+        else:
+            found = lemmas.judge(lemma, evidence, self.family_of(lemma), (lemma.runs or self.runs)())
+        if found.verdict == "holds" and (given := self.about["given"].get(found.name)):
+            found = found._replace(detail=f"given {given}: {found.detail}")
         if not evidence.is_edited:
             return self.fairly(found)
         # A gap of ours excuses the paper's statement, and not a check that the reader has changed.
@@ -205,8 +223,12 @@ class Paper:
         return self.in_context(self.judge(lemma, recorded))
 
 
-def _is_attacked(lemma: Lemma, proof: Proof | None) -> bool:
-    return lemma.kind == "check" and lemma.attack is not False and not (proof and proof.verdict == "proved")
+def _is_on_runs(lemma: Lemma) -> bool:
+    return lemma.kind == "check" and not theorem_of(lemma)
+
+
+def _is_attacked(lemma: Lemma, proof: Proof | Convergence | None) -> bool:
+    return _is_on_runs(lemma) and lemma.attack is not False and not (proof and proof.verdict == "proved")
 
 
 def _read_case(lemma: Lemma, text: str) -> Case:

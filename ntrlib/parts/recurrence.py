@@ -80,7 +80,7 @@ class AdaptiveRule(OpenState, ABC):
         """The next state. The reach is that at `trial.point`."""
 
     def measure(self, model: LocalModel, trial: Trial | None) -> float:
-        """The reach, by default from the curvature along g. The trial is the one that led here, or None at the start."""
+        """The reach, by default from the curvature along g. The trial led here, and is None at the start."""
         return model.point.gnorm / curvature_along(model, model.point.g)
 
     def radii(self, model: LocalModel) -> Rule:

@@ -10,19 +10,19 @@ import numpy as np
 from ntrlib import parts
 from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, near_misses
 from ntrlib.checks.cases import GROUND, SMOOTH
-from ntrlib.checks.faults import Deflated, Distorted, Inflated, Misreported
-from ntrlib.checks.measures import approach, equal, local_runs, predicted, rowdot
+from ntrlib.checks.faults import Inflated, Misreported
+from ntrlib.checks.measures import approach, cauchy_share, equal, local_runs, predicted
 from ntrlib.checks.measures.rates import FALLING, quadratic
 from ntrlib.checks.measures.trace import iterate_index, values, window
 from ntrlib.core.arrays import Array
 from ntrlib.methods import METHODS
 from ntrlib.methods.amini2014 import STANDARD, amini2014
-from ntrlib.papers import Family, Lemma, NearMiss
+from ntrlib.papers import Family, Lemma, NearMiss, theorem
 from ntrlib.problems.problem import bowl
 from ntrlib.solver.method import Method
 
 METHOD = METHODS["amini2014"]
-HYPOTHESES = Hypotheses("(0, 10]")  # our argument uses nothing of BFGS but that B is definite and bounded
+HYPOTHESES = Hypotheses("(0, 10]")  # for attacks; our dogleg needs a definite B
 
 
 def _windowed(eta0: float = 0.15, memory: int = 10, mu: float = 0.1, reference: str = "averaged") -> Method:
@@ -41,6 +41,8 @@ WINDOW = Family(lambda memory=10: replace(STANDARD, reference=parts.WindowMax(me
 AVERAGE = Family(_averaged, {"eta": "[0, 1]", "mu": "(0, 1)"})
 _WINDOWED = Family(_windowed, _RANGES | {"memory": (0, 5), "reference": ["window", "averaged", "gradient"]})
 _MEMORIES = {"memory": [0, 1, 10]}  # a proof takes them one by one
+_COVERED = FAMILY._replace(ranges=FAMILY.ranges | {"memory": [1, 10]})
+_ANY_STEP = Hypotheses("[-10, 10]", cauchy=0.25)
 
 
 @cache
@@ -99,38 +101,11 @@ def window_falls(run: Run) -> Iterator[Inequality]:
     yield Inequality(f_l[1:], f_l[:-1])
 
 
-def fall_per_window(run: Any) -> Iterator[Inequality]:
-    moved, width = run.trace.outcome == "accepted", run.method.reference.memory + 1
-    f_l, paid = ceiling(run)[moved], toll(run)[moved]
-    least = [paid[k : k + width].min() for k in range(f_l.size - width)]
-    yield Inequality(f_l[width:] + least, f_l[:-width])
-
-
-def safe_radius(run: Run) -> Array:
-    t = run.trace
-    L = 2 * (t.f_trial - t.f - rowdot(t.g, t.step)) / t.step_norm**2
-    return t.gnorm / np.fmax.accumulate(np.fmax(t.model_norm, L / (1 - run.method.accept)))
-
-
-def few_rejections(run: Any) -> Iterator[Inequality]:
-    t, rejected = run.trace, run.trace.outcome == "rejected"
-    first = np.searchsorted(t.nit - ~rejected, t.nit - ~rejected)  # the first trial from each x_k
-    cuts = np.log(safe_radius(run) / t.radius[first]) / np.log(run.method.radius.shrink)
-    yield Inequality(1 + np.arange(len(t)) - first, 1 + cuts, premise=rejected)
-
-
-def promise(run: Any) -> Array:
-    return run.method.radius.shrink * safe_radius(run) * run.trace.gnorm / 2
-
-
-def promises_enough(run: Run) -> Iterator[Inequality]:
-    yield Inequality(promise(run), run.trace.predicted)
-
-
-def few_windows(run: Any) -> Iterator[Inequality]:
-    t, least_toll = run.trace, run.method.accept * np.minimum.accumulate(promise(run))
-    windows = np.ceil(np.cumsum(t.outcome == "accepted") / (run.method.reference.memory + 1))
-    yield Inequality(t.f_next + windows * least_toll, t.f[0], premise=windows > 0)
+def short_steps_succeed(run: Any) -> Iterator[Inequality]:
+    t, μ, τ = run.trace, run.method.accept, min(cauchy_share(run), 0.5)
+    κ, rejected = 2 * τ * (1 - μ) / (run.problem.lipschitz + t.model_norm), t.outcome == "rejected"
+    yield Inequality(κ * t.gnorm, t.radius, premise=rejected)
+    yield Inequality(t.radius[1:], run.method.radius.shrink * t.radius[:-1], premise=rejected[:-1])
 
 
 def falling_ratios(run: Run) -> Iterator[Inequality]:
@@ -147,20 +122,7 @@ _boastful = NearMiss(
 )
 _slipped = NearMiss("C_k 1% too high", replace(STANDARD, reference=Inflated(parts.ZhangHager())), bowl())
 _lifted = near_misses.inflated(AVERAGE.build())
-_refusing = NearMiss(
-    "a reference 1% too low, which no trial can pass",
-    replace(METHOD, reference=Deflated(METHOD.reference)),
-    bowl(floor=100.0),
-)
-_hopping = NearMiss(
-    "a reference 1% too high, which lets x hop between two points for ever",
-    replace(METHOD, reference=Inflated(parts.Blend(memory=1)), model=Distorted(parts.BFGS(), 0.5)),
-    bowl(floor=100.0),
-    6,
-)
 _DEFINITION: dict[str, Any] = {"proof": False, "attack": {"problems": GROUND, "runs": 50}}
-_ANY_MODEL: dict[str, Any] = {"proof": False, "attack": {"problems": SMOOTH, "runs": 100}}
-_FEW_WINDOWS = "the number of windows in which ‖g‖ stays above any given level is bounded"
 LEMMAS = (
     Lemma(
         Claim("Eqs. 3, 6, 8", "ratio = (reference − f(x + d)) / pred", ratios, 1e-6),
@@ -201,25 +163,16 @@ LEMMAS = (
         family=_WINDOWED,
         proof={**_WINDOWED.ranges, **_MEMORIES},
     ),
+    theorem("Fall per window", "N + 1 successes lower f_l(k) by the least of their μ pred", _COVERED, fact="ceiling"),
     Lemma(
-        Claim("Fall per window", "N + 1 successes lower f_l(k) by the least of their μ pred", fall_per_window),
-        _hopping,
-        family=_WINDOWED,
-        proof=False,
-        attack={"runs": 100},
+        Claim("Inner loop", "rejections end: each has Δ > κ‖g‖, and multiplies Δ by ρ", short_steps_succeed),
+        near_misses.uncut(METHOD),
+        proof=Family(amini2014, _COVERED.ranges | {"memory": [10], "schedule": ["averaged"]}, _ANY_STEP),
+        attack={"problems": SMOOTH, "runs": 100},
     ),
-    Lemma(
-        Claim("Inner loop", "the number of rejections in a row is at most what the safe radius needs", few_rejections),
-        _refusing,
-        **_ANY_MODEL,
-    ),
-    Lemma(
-        Claim("Promised fall", "pred ≥ ρκ‖g‖²/2", promises_enough),
-        NearMiss("a quarter of the step", near_misses.timid(METHOD, 0.25).method, bowl()),
-        **_ANY_MODEL,
-    ),
-    Lemma(Claim("Our theorem", _FEW_WINDOWS, few_windows), _hopping, proof=False, attack={"steps": 30, "runs": 100}),
-    Lemma(Claim("Global convergence", _FEW_WINDOWS, few_windows), _hopping, kind="evidence"),
+    theorem("Promised fall", "while ‖g‖ ≥ ε the radius has a floor, and so has pred", _COVERED, fact="floor"),
+    theorem("Our theorem", "liminf ‖g_k‖ = 0, for our reconstruction", _COVERED),
+    theorem("Global convergence", family=_COVERED),
     Lemma(
         Claim("Superlinear convergence", FALLING, falling_ratios),
         near_misses.linear(METHOD),

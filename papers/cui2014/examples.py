@@ -9,34 +9,10 @@ from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.methods.cui2014 import cui2014
 from ntrlib.papers import NearMiss
-from ntrlib.parts import Cui, LocalModel, Trial
-from ntrlib.parts.protocols import Rule
+from ntrlib.parts import LocalModel, Trial
 
 METHOD = cui2014()
 PARABOLA = SMOOTH[0]  # x²/2 from 1, with its Lipschitz constant
-
-
-@dataclass(frozen=True)
-class Fading:
-    """A share of the Cauchy step that tends to 0 as ‖g‖ falls to `stall`, so that no β serves in Lemma 6."""
-
-    power: float
-    stall: float = 8.8e-5
-
-    def solve(self, model: LocalModel, radius: float) -> tuple[Array, float]:
-        return Timid(share=1 - (self.stall / model.point.gnorm) ** self.power).solve(model, radius)
-
-
-@dataclass(frozen=True)
-class Floored(Cui):
-    """Cui's radius, but never below `least`."""
-
-    least: float = 0.0
-
-    def radii(self, model: LocalModel) -> Rule:
-        radius = next(radii := super().radii(model))
-        while True:
-            radius = radii.send((yield max(radius, self.least)))
 
 
 @dataclass(frozen=True)
@@ -65,21 +41,11 @@ def frozen(curvature: float = 2.0) -> Run:
     return run(replace(METHOD, model=Frozen(curvature)), PARABOLA, gtol=1e-100, maxfev=1000)
 
 
-EXACT = replace(METHOD, model=Frozen(1.0))  # on the parabola; an update would learn noise from steps that fade
-FADING = NearMiss(
-    "a share of the Cauchy step that fades to 0, so that no β serves", replace(EXACT, step=Fading(0.05)), PARABOLA, 7
-)
-STALLING = NearMiss("steps that fade, and stall at ‖g‖ = 0.000088", replace(EXACT, step=Fading(0.2)), PARABOLA, 80)
+TIMID = NearMiss("0.9 of the Cauchy step", replace(METHOD, step=Timid()), PARABOLA)
 MISLED = NearMiss(
     "a gradient 1% too steep, which makes the error first order",
     replace(METHOD, radius=Stubborn(0.0098)),
     replace(PARABOLA, jac=lambda x: 1.01 * x),
-)
-# With B = 0.1 on x²/2 from 1, the step -Δ has the ratio (1 - Δ/2) / (1 - Δ/20), which is 1/4 at Δ = 20/13.
-CYCLING = NearMiss(
-    "a radius that stops shrinking 1% above what a success needs",
-    replace(METHOD, model=Frozen(0.1), radius=Floored(mu0=4.0, least=1.01 * 20 / 13)),
-    PARABOLA,
 )
 DRIFTING = NearMiss(
     "an α that grows like ‖g‖^{−1/4}",

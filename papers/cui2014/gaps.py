@@ -19,24 +19,22 @@ class AnyMean(ReferenceRule):
 
     class State(NamedTuple):
         window: tuple[float, ...]
-        M: float
+        chosen: float  # the mean, unless no such weights make it that high
 
     def first(self, start: Point) -> State:
         return self.State((start.f,), start.f)
 
     def after(self, state: State, trial: Trial) -> State:
         window = (*state.window, trial.point.f)[-self.memory :]
-        top = max(window)
-        highest = top - self.least * sum(top - f for f in window)
-        return self.State(window, max(window[-1], any_between(min(window), highest, trial, "mean")))
+        return self.State(window, any_between(min(window), max(window), trial, "mean"))
 
     def value(self, state: State) -> float:
-        return state.M
+        top = max(state.window)
+        highest = top - self.least * sum(top - f for f in state.window)
+        return max(state.window[-1], min(state.chosen, highest))
 
     def invariant(self, state: State, f: float, f0: float) -> tuple[bool, ...]:
-        window, M = state
-        top = max(window)
-        return window[-1] == f, top <= f0, M <= max(f, top - self.least * sum(top - each for each in window))
+        return state.window[-1] == f, max(state.window) <= f0
 
 
 @dataclass(frozen=True)

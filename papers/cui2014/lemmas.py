@@ -1,6 +1,6 @@
 """Cui (2014): the checks of its lemmas and theorems. Its notebook holds the same checks, line for line.
 
-The paper leaves the β of Lemma 6 open. The Cauchy point earns 1 / (2 + 2σ), so β = 1/4 serves for every σ < 1.
+The paper leaves the β of Lemma 6 open. The Cauchy point earns 1 / (2 + 2σ), and the later proofs hold for every β.
 """
 
 from collections.abc import Iterator
@@ -14,18 +14,19 @@ import numpy as np
 from ntrlib import parts
 from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, near_misses, run
 from ntrlib.checks.cases import SMOOTH
-from ntrlib.checks.measures import approach, cauchy_bound, equal, lengths, predicted, thirds, vanishes
+from ntrlib.checks.measures import approach, cauchy_bound, cauchy_share, equal, lengths, predicted, thirds, vanishes
 from ntrlib.checks.measures.conic import INTERPOLATION_ALLOWANCE, interpolation, unscaled_horizon, updates
 from ntrlib.checks.measures.rates import FALLING
 from ntrlib.checks.measures.statements import in_level_set
 from ntrlib.checks.measures.trace import iterate_index, values
 from ntrlib.core.arrays import Array
 from ntrlib.methods.cui2014 import cui2014
-from ntrlib.papers import Family, Lemma, NearMiss, about
+from ntrlib.papers import Family, Lemma, NearMiss, about, theorem
 from ntrlib.solver.method import Method
 
 from . import examples
 from .examples import METHOD
+from .gaps import any_weights
 from .ledger import Ledger
 from .tables import table_problems
 
@@ -33,6 +34,10 @@ PRINTED = about.read(Path(__file__).parent, "cui2014")["ranges"]
 # Assumption 5 with M1 = M2 = 10 and σ = 0.99, and any step that meets Lemma 6 with β = 1/4.
 HYPOTHESES = Hypotheses("[-10, 10]", cauchy=0.25, horizon=10.0, sigma=0.99)
 FAMILY = Family(cui2014, PRINTED | {"sigma": "(0, 1)"})  # with our own model and step
+# For proofs: any weights in (9) and (14). They take each m by itself, and the other parameters over all their ranges.
+_REALS = {name: PRINTED[name] for name in ("mu0", "eta0", "c0", "c1")}
+ANY_WEIGHTS = Family(any_weights, {"m": [1, 2, 4], "least": "(0, 1]", **_REALS})
+OF_THE_MODEL = Family(cui2014, {}, HYPOTHESES)  # for a claim that reads no rule
 
 
 @wraps(cui2014)  # for its signature, which gives the paper's values
@@ -83,7 +88,8 @@ def pole_outside(run: Run) -> Iterator[Inequality]:
 
 
 def lemma_6(run: Run) -> Iterator[Inequality]:
-    yield Inequality(cauchy_bound(run) / 4, predicted(run))
+    reach = lengths(run.trace.horizon) * run.trace.radius
+    yield Inequality(cauchy_bound(run) / (2 + 2 * reach), predicted(run))
 
 
 def error_bound(run: Run) -> Array:
@@ -102,7 +108,8 @@ def lemma_7(run: Run) -> Iterator[Inequality]:
 
 def safe_radius(run: Run) -> Array:
     """δ: by Lemmas 6 and 7, a trial with Δ ≤ δ is accepted."""
-    return (1 - run.method.accept) * run.trace.gnorm / (4 * error_bound(run))
+    β = min(cauchy_share(run), 0.5)
+    return (1 - run.method.accept) * β * run.trace.gnorm / error_bound(run)
 
 
 def lemma_8(run: Any) -> Iterator[Inequality]:
@@ -118,33 +125,12 @@ def induction(run: Any) -> Iterator[Inequality]:
 
 
 def lemma_9(run: Any) -> Iterator[Inequality]:
-    t, accepted = run.trace, run.trace.outcome == "accepted"
-    λ, τ = 1 / run.method.reference.memory, run.method.accept / 4
-    b = cauchy_bound(run) * accepted
-    yield Inequality(t.f_next, t.f[0] - τ * λ * (b.cumsum() - b) - τ * b, premise=accepted)
-
-
-def factors(run: Any) -> Array:
-    """μ at each trial, recomputed from the ratios by Step 4, (18) and (53)."""
-    rule, μ, smoothed = run.method.radius, [run.method.radius.mu0], None
-    for t in run.trace[:-1]:
-        if t.outcome == "accepted":
-            smoothed = t.ratio if smoothed is None else 0.85 * t.ratio + 0.15 * smoothed
-        change = rule.shrink if t.outcome != "accepted" else rule.grow if smoothed >= rule.high else 1
-        μ.append(min(change * μ[-1], 1e30))  # the library caps μ there
-    return np.array(μ)
-
-
-def theorem_11(run: Any) -> Iterator[Inequality]:
-    t, m, steps = run.trace, run.method.reference.memory, run.trace.outcome == "accepted"
-    ε, K, μ = t.gnorm.min(), t.model_norm.max(), factors(run).min()
-    top = along(run, parts.WindowMax(m - 1))  # the largest of the last m values
-    fall = top - t.f_next[-1] + 1e-12 * abs(top)  # from each trial to the end, with rounding
-    after_cut = steps & np.append(False, ~steps[:-1])
-    floors = run.method.radius.shrink * safe_radius(run).min(), min(μ, 1) * ε / (2 * K + 1)
-    for counted, Δ in zip((after_cut, steps), floors):
-        to_come, gain = counted[::-1].cumsum()[::-1], run.method.accept / (4 * m) * ε * Δ
-        yield Inequality(to_come * gain, fall, premise=to_come * gain > 0)
+    t, rule, accepted = run.trace, run.method.reference, run.trace.outcome == "accepted"
+    λ = rule.least if hasattr(rule, "least") else 1 / rule.memory
+    ceiling = along(run, Ledger(rule.memory, λ))
+    gain = run.method.accept * (cauchy_share(run) * cauchy_bound(run))  # τ b
+    yield Inequality(t.f_next, ceiling - gain, accepted, scale=abs(t.f[0]))
+    yield Inequality(ceiling[1:], (ceiling - λ * gain)[:-1], accepted[:-1], scale=abs(t.f[0]))
 
 
 def off_newton(run: Run) -> Array:
@@ -177,6 +163,7 @@ def _local(claim: Claim, control: NearMiss) -> Lemma:
 _inflated, _tilted = near_misses.inflated(METHOD), near_misses.tilted(METHOD)
 # Chosen values of f come with a huge Lipschitz constant, so they add nothing to a claim that reads it or reads no f.
 _known = {"problems": SMOOTH}
+_cauchy = Family(_with_cauchy_step, PRINTED, replace(HYPOTHESES, cauchy=None))
 _matches = "before α is shortened, the model has the last iterate's f and g"
 _approaches = "‖g + Hs‖/‖s‖ in the last third is at most half of that in the middle third"
 LEMMAS = (
@@ -191,20 +178,24 @@ LEMMAS = (
     ),
     _of_our_parts(Claim("Assumption 5(iii)", "‖α‖Δ ≤ σ", pole_outside), _tilted),
     Lemma(
-        Claim("Lemma 6", "pred ≥ β‖g‖ min(Δ, ‖g‖/‖B‖), with β = 1/4", lemma_6),
-        examples.FADING,
-        family=Family(_with_cauchy_step, PRINTED, replace(HYPOTHESES, cauchy=None)),
-        proof=False,
+        Claim("Lemma 6", "pred ≥ β‖g‖ min(Δ, ‖g‖/‖B‖), with β = 1/(2 + 2‖α‖Δ) for the Cauchy step", lemma_6),
+        examples.TIMID,
+        family=_cauchy,
+        proof=_cauchy._replace(ranges={}),
         attack=_known,
     ),
     Lemma(
-        Claim("Lemma 7", "|actual − pred| ≤ C‖s‖²", lemma_7), examples.MISLED, smooth_runs, proof=False, attack=_known
+        Claim("Lemma 7", "|actual − pred| ≤ C‖s‖²", lemma_7),
+        examples.MISLED,
+        smooth_runs,
+        proof=OF_THE_MODEL,
+        attack=_known,
     ),
     Lemma(
-        Claim("Lemma 8", "the number of rejections is finite: each has Δ > δ, and multiplies Δ by c0", lemma_8),
-        examples.CYCLING,
+        Claim("Lemma 8", "rejections end: each has Δ > δ, and multiplies Δ by c0", lemma_8),
+        near_misses.uncut(METHOD),
         smooth_runs,
-        proof=False,
+        proof=Family(any_weights, ANY_WEIGHTS.ranges | {"m": [4]}, HYPOTHESES),
         attack=_known,
     ),
     Lemma(
@@ -212,15 +203,17 @@ LEMMAS = (
         _inflated,
         proof={"m": (1, 6), "eta0": PRINTED["eta0"], "eta1": PRINTED["eta1"]},  # m = 8 is at z3's cap on work
     ),
-    Lemma(Claim("Lemma 9", "f_k ≤ f_0 less the sum (28)", lemma_9), _inflated, proof=False),
-    Lemma(Claim("Lemma 10", "f_k ≤ f_0", in_level_set), _inflated),
     Lemma(
-        Claim("Theorem 11", "the number of steps with ‖g‖ ≥ ε, times their least gain, fits in f's fall", theorem_11),
-        examples.STALLING,
-        lambda: [*runs(), *smooth_runs()],
-        proof=False,
-        attack={"steps": 30, "runs": 150},
+        Claim("Lemma 9", "f_{k+1} is τ b_k below a ceiling that falls from f_0 by τλ b_k at each step (28)", lemma_9),
+        _inflated,
+        proof=Family(any_weights, {"m": [1, 2, 4], "least": [0.25, 0.01], "eta0": PRINTED["eta0"]}, HYPOTHESES),
     ),
+    Lemma(
+        Claim("Lemma 10", "f_k ≤ f_0", in_level_set),
+        _inflated,
+        proof=ANY_WEIGHTS._replace(ranges=ANY_WEIGHTS.ranges | {"m": PRINTED["m"]}),
+    ),
+    theorem("Theorem 11", family=ANY_WEIGHTS._replace(ranges=ANY_WEIGHTS.ranges | {"m": [1, 4]})),
     _local(Claim("Theorem 12", FALLING, theorem_12), near_misses.linear(METHOD)),
     _local(Claim("Eq. 45 with our update", _approaches, eq_45), examples.STIFF),
     Lemma(Claim("Eq. 45 with any update", _approaches, eq_45), examples.STIFF, lambda: [examples.frozen()], "evidence"),

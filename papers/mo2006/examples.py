@@ -55,15 +55,6 @@ class Unlowered(DaiZhang):
         return DaiZhang(self.patience, 10**9, self.memory, self.gamma).after(state, trial)
 
 
-@dataclass(frozen=True)
-class Unreset(DaiZhang):
-    """The reference with (1.3) switched off: it counts its resets, and keeps f^r through them."""
-
-    def after(self, state: DaiZhang.State, trial: Trial) -> DaiZhang.State:
-        new = super().after(state, trial)
-        return new if new.since_reset else new._replace(f_r=state.f_r)
-
-
 def _constant(curvature: float) -> Scheduled:
     return Scheduled(f"{curvature:g}", lambda k: curvature)
 
@@ -83,13 +74,6 @@ def stall(omega: int = 0, steps: int = 600) -> Run:
 
 
 _plain = near_misses.plain
-UNLOWERED = NearMiss("the rule without (1.4)", replace(hopping(), reference=Unlowered(1, 1, 1)), bowl(x0=2.0), 300)
-UNRESET = NearMiss(
-    "the rule without (1.3)",
-    _plain(METHOD, reference=Unreset(1, 1, 1), model=Scheduled("4/7, then 1/2", lambda k: 0.5 if k else 4 / 7)),
-    bowl(x0=2.0),
-    100,
-)
 LAGGING = NearMiss(
     "the rule without (1.4)",
     _plain(METHOD, reference=Unlowered(1, 1, 1), model=_constant(2.0)),

@@ -28,9 +28,7 @@ class AnyRadius(RadiusRule):
 
 
 def any_radius(
-    mu: int = 4,
-    v: int = 20,
-    omega: int = 10,
+    mu_v_omega: tuple[int, int, int] = (4, 20, 10),
     gamma: float = 10.0,
     delta0: float = 0.8,
     c0: float = 0.1,
@@ -42,5 +40,5 @@ def any_radius(
 ) -> Method:
     """Algorithm 2.1 with the radius left as open as the paper leaves it."""
     within("c2", c2, f"(0, {c3})")
-    method = mo2006(mu, v, omega, gamma, delta0, c0, c1, c3, theta, sigma)
+    method = mo2006(*mu_v_omega, gamma, delta0, c0, c1, c3, theta, sigma)
     return replace(method, radius=AnyRadius(delta0, c1, c2, c3))

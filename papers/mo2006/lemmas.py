@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,24 +15,37 @@ from ntrlib.checks.measures.rates import quadratic
 from ntrlib.checks.measures.statements import cauchy_decrease, in_level_set
 from ntrlib.core.arrays import Array
 from ntrlib.methods.mo2006 import mo2006
-from ntrlib.papers import Family, Lemma, NearMiss, about
+from ntrlib.papers import Family, Lemma, NearMiss, about, theorem
+from ntrlib.papers.theorems import Theorem
 
 from . import examples
 from .empirical import table_runs
 from .examples import METHOD, NEWTON
+from .gaps import any_radius
 
 ZETA = 0.9  # assumed: the paper asks only for some ζ < 1
 PRINTED = about.read(Path(__file__).parent, "mo2006")["ranges"]
 # Assumption 3.2 and (2.2), with β = 10 and δ = 1/4. (2.1) is a premise of the check that needs it.
 HYPOTHESES = Hypotheses("[-10, 10]", cauchy=0.25)
 OWN = Family(mo2006, PRINTED)  # with our own model and step
-# The limits are checked over periods of ω + v + μ iterations. Their attacks keep those short, to see several.
+# An attack keeps μ, v and ω small, so that a short run has resets and a full window.
 BRIEF = Family(mo2006, PRINTED | {"mu": (1, 3), "v": (1, 3), "omega": (0, 3)}, HYPOTHESES)
 REPAIRED = BRIEF._replace(ranges=BRIEF.ranges | {"omega": (1, 3)})
-# A proof takes the whole numbers one by one, and γ1 and c0 over all their ranges. It leaves the radius free.
-COVERED = {"mu": [1, 4], "v": [1, 20], "omega": [0, 1, 2], "gamma": PRINTED["gamma"], "c0": PRINTED["c0"]}
-LONG = {"steps": 30}
+OF_THE_PAPER = (4, 20, 10)  # μ, v and ω
+SMALL = list(product([1, 4], [1, 20], [0, 1, 2]))
 VALLEYS = {"problems": ["rosenbrock", "freudenstein-roth", "wood"], "runs": 100}
+
+
+def _covering(*sizes: tuple[int, int, int], within: Hypotheses | None = None) -> Family:
+    """A proof takes the whole numbers μ, v and ω one by one, and the other parameters over all their ranges."""
+    reals = {name: each for name, each in PRINTED.items() if name not in ("mu", "v", "omega")}
+    return Family(any_radius, {"mu_v_omega": list(sizes), **reals, "c2": "(0, 1)"}, within)
+
+
+COVERED = _covering(OF_THE_PAPER, *SMALL)
+SEARCHING = _covering(OF_THE_PAPER, within=HYPOTHESES)
+WITHOUT_WINDOW = Family(mo2006, {"omega": [0]})  # with the paper's other values
+WITH_WINDOW = _covering(OF_THE_PAPER, (1, 1, 1), (2, 3, 2))
 
 
 @cache
@@ -112,18 +126,11 @@ def lemma_3_3(run: Any) -> Iterator[Inequality]:
     yield Inequality((1 - σ) / L * abs(rowdot(t.g, s)), lengths(s) ** 2, premise=searched)
 
 
-def gains(run: Any) -> Array:
-    """How far below f^r each iteration must end, by (3.10) or (3.12). It is 0 where rounding defeats a search."""
+def eq_3_12(run: Any) -> Iterator[Inequality]:
     t, (s, searched), wolfe = run.trace, searches(run), run.method.recovery
-    L, δ = lengths(t.g_next - t.g) / lengths(s), measures.cauchy_share(run)
-    by_step = run.method.accept * δ * measures.cauchy_bound(run)
-    by_search = wolfe.theta * (1 - wolfe.sigma) / L * (rowdot(t.g, s) / lengths(s)) ** 2
-    return np.select([t.outcome == "accepted", searched], [by_step, by_search])
-
-
-def eq_3_12(run: Run) -> Iterator[Inequality]:
-    t, (_, searched) = run.trace, searches(run)
-    yield Inequality(t.f_next, t.reference - gains(run), premise=searched)
+    L = lengths(t.g_next - t.g) / lengths(s)
+    gain = wolfe.theta * (1 - wolfe.sigma) / L * (rowdot(t.g, s) / lengths(s)) ** 2
+    yield Inequality(t.f_next, t.reference - gain, premise=searched)
 
 
 def ceiling_never_rises(run: Any) -> Iterator[Inequality]:
@@ -139,42 +146,6 @@ def catches_up(run: Any) -> Iterator[Inequality]:
     f, f_r, rule = run.trace.f, run.trace.reference, run.method.reference
     p, f_max = along(run, rule, "since_reset"), along(run, parts.WindowMax(rule.memory))
     yield Inequality(f_r[1:], f_max[1:], premise=(p[1:] > rule.age) & (f[1:] < f[:-1]))
-
-
-def falls_fit(run: Run, falls: Array, gain: Array, low: Any) -> Inequality:
-    """So many falls, each by the least gain so far, fit between f_0 and `low`."""
-    return Inequality(low + falls * np.minimum.accumulate(gain), run.trace.f[0], premise=falls > 0)
-
-
-def lemma_3_5(run: Any) -> Iterator[Inequality]:
-    rule = run.method.reference
-    resets = np.cumsum(along(run, rule, "since_reset") == 0) - 1
-    yield falls_fit(run, resets // (rule.memory + 1), gains(run), low=run.trace.reference)
-
-
-def lemma_3_4(run: Any, low: Any = 0) -> Iterator[Inequality]:
-    """`low` is by default a lower bound on f, which is 0 for all our problems."""
-    rule = run.method.reference
-    periods = along(run, rule, "since_reset") // (rule.memory + rule.age + rule.patience)
-    yield falls_fit(run, periods, gains(run), low)
-
-
-def theorem_3_1(run: Any, low: Any = 0) -> Iterator[Inequality]:
-    t, rule, δ = run.trace, run.method.reference, measures.cauchy_share(run)
-    periods = np.arange(len(t)) // (rule.memory + rule.age + rule.patience)
-    ζ = np.maximum.accumulate(lengths(t.model_step + t.g) / t.gnorm)
-    by_step = run.method.accept * δ * (1 - ζ) * t.gnorm**2 / t.model_norm
-    gain = np.where(t.outcome == "accepted", by_step, gains(run))
-    yield falls_fit(run, periods * (ζ < 1), gain, low)
-
-
-def repaired_3_4(run: Run) -> Iterator[Inequality]:
-    """The repairs are held to more: f^r itself has fallen that far. An attack breaks that easily if it is false."""
-    yield from lemma_3_4(run, low=run.trace.reference)
-
-
-def repaired_3_1(run: Run) -> Iterator[Inequality]:
-    yield from theorem_3_1(run, low=run.trace.reference)
 
 
 def lemma_4_1(run: Run) -> Iterator[Inequality]:
@@ -195,13 +166,17 @@ def _of_our_parts(claim: Claim, control: NearMiss) -> Lemma:
     return Lemma(claim, control, family=OWN, proof=False, attack=VALLEYS)
 
 
-def _as_printed(claim: Claim) -> Lemma:
-    """The counterexample is among its runs, so no attack is needed."""
-    return Lemma(claim, examples.UNLOWERED, printed_runs, proof=False, attack=False)
+def _as_printed(name: str, statement: str, fact: str | None = None) -> Lemma:
+    """The runs are for a check that a reader puts in its place."""
+    return theorem(name, statement, WITHOUT_WINDOW, fact=fact)._replace(runs=printed_runs, attack=False)
 
 
-def _repaired(claim: Claim) -> Lemma:
-    return Lemma(claim, examples.UNLOWERED, repaired_runs, family=REPAIRED, proof=False, attack=LONG)
+def _repaired(name: str, statement: str, fact: str | None = None) -> Lemma:
+    return theorem(name, statement, WITH_WINDOW, fact=fact)._replace(runs=repaired_runs, family=REPAIRED)
+
+
+def _is_reset(state: parts.DaiZhang.State) -> bool:
+    return state.since_reset == 0
 
 
 def _local(claim: Claim, control: NearMiss) -> Lemma:
@@ -209,7 +184,8 @@ def _local(claim: Claim, control: NearMiss) -> Lemma:
 
 
 _creeping = near_misses.creeping(METHOD)
-_follows, _fits = "if p > v and f falls, then f^r ≤ f^max", "times the least gain is at most f_0 −"
+_follows = "if p > v and f falls, then f^r ≤ f^max"
+_falls = "if each iteration gains a fixed amount, f^r falls without end"
 LEMMAS = (
     Lemma(
         Claim("Eq. 2.1", f"our dogleg steps have ‖Bs + g‖ ≤ {ZETA}‖g‖ on the table's problems", eq_2_1),
@@ -231,12 +207,12 @@ LEMMAS = (
     Lemma(Claim("Eq. 3.2", "f_{k+1} ≤ f^r_k", eq_3_2), examples.UPHILL, proof=COVERED),
     Lemma(Claim("Lemma 3.1", "f_k ≤ f_0", in_level_set), near_misses.inflated(METHOD), proof=COVERED),
     Lemma(Claim("Lemma 3.2", "f_k ≤ f^r_k", lemma_3_2), near_misses.deflated(METHOD), proof=COVERED),
-    Lemma(Claim("Lemma 3.3", "α ≥ (1 − σ)|g'd| / (L‖d‖²)", lemma_3_3, 1e-6), _creeping, runs, proof=False),
+    Lemma(Claim("Lemma 3.3", "α ≥ (1 − σ)|g'd| / (L‖d‖²)", lemma_3_3, 1e-6), _creeping, runs, proof=SEARCHING),
     Lemma(
         Claim("Eq. 3.12", "f_{k+1} ≤ f^r_k − θ(1 − σ)(g'd)² / (L‖d‖²)", eq_3_12),
         near_misses.creeping(METHOD, 0.055),
         runs,
-        proof=False,
+        proof=SEARCHING,
     ),
     Lemma(
         Claim("Eqs. 3.14–3.17", "only a reset raises f^r, and max(f^r, f^max) never rises", ceiling_never_rises),
@@ -250,20 +226,18 @@ LEMMAS = (
         examples.LAGGING,
         repaired_runs,
         family=REPAIRED,
-        proof=COVERED | {"omega": [1, 2]},
+        proof=_covering(OF_THE_PAPER, *(sizes for sizes in SMALL if sizes[2])),
     ),
-    _as_printed(Claim("Lemma 3.4", f"the number of periods since a reset {_fits} f_low", lemma_3_4)),
-    _repaired(Claim("Lemma 3.4, ω≥1", f"the number of periods since a reset {_fits} f^r_k", repaired_3_4)),
+    _as_printed("Lemma 3.4", f"{_falls}, even without resets", "ceiling"),
+    _repaired("Lemma 3.4, ω≥1", f"{_falls}, even without resets", "ceiling"),
     Lemma(
-        Claim("Lemma 3.5", f"the number of groups of ω + 1 resets {_fits} f^r_k", lemma_3_5),
-        examples.UNRESET,
-        runs,
+        Claim("Lemma 3.5", f"{_falls}, if resets keep coming", Theorem("ceiling", _is_reset, "resets")),
+        runs=runs,
         family=BRIEF,
-        proof=False,
-        attack=LONG,
+        proof=_covering(OF_THE_PAPER, (4, 20, 0), (1, 1, 0), (1, 1, 1)),
     ),
-    _as_printed(Claim("Theorem 3.1", f"the number of periods with ‖g‖ ≥ ε {_fits} f_low", theorem_3_1)),
-    _repaired(Claim("Theorem 3.1, ω≥1", f"the number of periods with ‖g‖ ≥ ε {_fits} f^r_k", repaired_3_1)),
+    _as_printed("Theorem 3.1", "liminf ‖g_k‖ = 0"),
+    _repaired("Theorem 3.1, ω≥1", "liminf ‖g_k‖ = 0"),
     Lemma(
         Claim("Lemma 4.1", "‖g_k‖ ≤ L‖x_k − x*‖ near the limit x*", lemma_4_1),
         near_misses.stalling(METHOD, 1e-100),

@@ -1,5 +1,6 @@
 """The simple conic method, a reconstruction: its checks. Its notebook holds the same checks, line for line."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -11,21 +12,28 @@ from ntrlib import problems
 from ntrlib.checks import Claim, Hypotheses, Inequality, Run, near_misses, run
 from ntrlib.checks.cases import GROUND, SMOOTH
 from ntrlib.checks.faults import Distorted, Inflated, Stubborn
-from ntrlib.checks.measures import cauchy_bound, lengths, predicted, rowdot
+from ntrlib.checks.measures import cauchy_bound, cauchy_share, lengths, predicted
 from ntrlib.checks.measures.conic import INTERPOLATION_ALLOWANCE, interpolation
 from ntrlib.core.arrays import Array
 from ntrlib.methods import METHODS
 from ntrlib.methods.simple_conic import simple_conic
-from ntrlib.papers import Family, Lemma, NearMiss
-from ntrlib.parts import GuMo, LocalModel, Scalar
-from ntrlib.parts.protocols import Rule
+from ntrlib.papers import Family, Lemma, NearMiss, theorem
+from ntrlib.parts import GuMo, Scalar, ScalarRadius, Trial
 from ntrlib.problems.problem import bowl
+
+from .gaps import any_reading, freezing
 
 METHOD = METHODS["simple-conic"]
 # The formulas for γ and b are lost and the proofs use only their bounds, so the adversary chooses both.
 HYPOTHESES = Hypotheses("[1e-10, 100]", scalar=True, horizon=10.0, sigma=0.99)
 # For the claims on our own γ and b.
 FAMILY = Family(simple_conic, {"eta": "(0, 1)", "mu": "(0, 1)", "delta0": "(0, inf)", "sigma": "(0, 1)"})
+# For proofs: no bound on ‖b‖Δ, which is ours; any Step 7 of a wide class; and any η_k up to some η < 1.
+UNSHORTENED = replace(HYPOTHESES, sigma=math.inf)
+ANY_STEP = replace(UNSHORTENED, cauchy=0.01)  # a proof takes any share, and so that of Lemma 1
+ANY_READING = Family(
+    any_reading, dict.fromkeys(["eta", "mu", "c", "shrink", "high"], "(0, 1)") | {"delta0": "(0, inf)"}
+)
 SCALABLE = (
     "rosenbrock", "powell-singular", "dixon", "broyden-tridiagonal", "broyden-banded", "trigonometric",
     "discrete-integral-equation", "penalty-1", "linear-full-rank",
@@ -67,38 +75,35 @@ def lemma_2(run: Run) -> Iterator[Inequality]:
     yield Inequality(run.trace.f_next, f[0])
 
 
-def error_constant(t: Any, H: Any) -> Array:
-    b = lengths(t.horizon)
-    room = 1 - b * t.radius
-    return H / 2 + t.gnorm * b / room + t.model_norm / (2 * room**2)
-
-
 def lemma_4(run: Any) -> Iterator[Inequality]:
-    t, M = run.trace, error_constant(run.trace, run.problem.lipschitz)
+    t, H = run.trace, run.problem.lipschitz
+    b, γ = lengths(t.horizon), t.model_norm
+    κ = 1 + 2 * b * t.gnorm / γ
+    M = H / 2 + κ * t.gnorm * b + γ * κ**2 / 2
     error = abs(t.f - t.f_trial - predicted(run))
     yield Inequality(error, M * t.step_norm**2 + 1e-14 * abs(t.f))  # f is rounded
 
 
-def safe_radius(run: Run) -> Array:
-    t = run.trace
-    H = 2 * abs(t.f_trial - t.f - rowdot(t.g, t.step)) / t.step_norm**2
-    return (1 - run.method.accept) * t.gnorm / (4 * error_constant(t, H))
+def safe_radius(run: Run, ρ: float) -> Array:
+    """Within it the ratio is at least ρ. M is the least constant that serves in Lemma 4 at this trial."""
+    t, τ = run.trace, min(cauchy_share(run), 0.5)
+    M = np.maximum(abs(t.f - t.f_trial - t.predicted) / t.step_norm**2, t.model_norm / 2)
+    return (1 - ρ) * τ * t.gnorm / M
 
 
-def lemma_3(run: Run) -> Iterator[Inequality]:
-    t, rejected = run.trace, run.trace.outcome == "rejected"
-    k = t.nit - ~rejected
-    first = np.searchsorted(k, k)  # the first trial from x_k
-    halvings = np.log2(t.radius[first] / safe_radius(run))
-    yield Inequality(1 + np.arange(len(t)) - first, 1 + halvings, premise=rejected)
+def lemma_3(run: Any) -> Iterator[Inequality]:
+    Δ, rejected = run.trace.radius, run.trace.outcome == "rejected"
+    yield Inequality(safe_radius(run, run.method.accept), Δ, premise=rejected)
+    yield Inequality(Δ[1:], run.method.radius.shrink * Δ[:-1], premise=rejected[:-1])
 
 
-def least_radius(run: Run) -> Array:
-    return np.minimum(run.trace.radius[0], np.minimum.accumulate(safe_radius(run)) / 2)
-
-
-def lemma_5(run: Run) -> Iterator[Inequality]:
-    yield Inequality(least_radius(run)[1:], run.trace.radius[1:])
+def lemma_5(run: Any) -> Iterator[Inequality]:
+    t, rule, μ = run.trace, run.method.radius, run.method.accept
+    Δ, c, reach = t.radius, rule.damp, (t.gnorm / np.maximum(t.model_norm, 1))[1:]
+    rejected, poor = (t.outcome == "rejected")[:-1], (t.ratio < rule.high)[:-1]
+    yield Inequality(c * safe_radius(run, μ)[:-1], Δ[1:], rejected)
+    yield Inequality(c * np.minimum(safe_radius(run, rule.high)[:-1], reach), Δ[1:], ~rejected & poor)
+    yield Inequality(np.minimum(Δ[:-1], c * reach), Δ[1:], ~rejected & ~poor)
 
 
 def lemma_6(run: Any) -> Iterator[Inequality]:
@@ -108,23 +113,12 @@ def lemma_6(run: Any) -> Iterator[Inequality]:
     yield Inequality(t.f, D)
 
 
-def theorem_7(run: Any) -> Iterator[Inequality]:
-    t, η, μ = run.trace, run.method.reference.eta, run.method.accept
-    fall = (1 - η) * μ * np.minimum.accumulate(t.gnorm) * least_radius(run) / 4
-    successes = np.cumsum(t.outcome == "accepted")
-    yield Inequality(successes * fall, t.f[0] - np.minimum.accumulate(t.f_next), successes > 0)
-
-
 @dataclass(frozen=True)
-class Dwindling:
+class Dwindling(ScalarRadius):
     """A radius that loses 1% at every trial, so that all the steps together go at most 100 times `initial`."""
 
-    initial: float = 0.005
-
-    def radii(self, model: LocalModel) -> Rule:
-        trial = yield self.initial
-        while True:
-            trial = yield 0.99 * trial.radius
+    def after(self, state: float, trial: Trial, reach: float) -> float:
+        return 0.99 * trial.radius
 
 
 _tilted = near_misses.tilted(METHOD)
@@ -134,7 +128,7 @@ _misled = NearMiss(
     replace(METHOD, radius=Stubborn(0.0098)),
     replace(SMOOTH[0], jac=lambda x: 1.01 * x),
 )
-_dwindling = NearMiss("a radius that loses 1% at every trial", replace(METHOD, radius=Dwindling()), bowl(), 4)
+_dwindling = NearMiss("a radius that loses 1% at every trial", replace(METHOD, radius=Dwindling(0.005)), bowl(), 4)
 _hopping = NearMiss(
     "a reference 1% too high, which lets x hop between two points for ever at a fixed radius",
     replace(METHOD, reference=Inflated(GuMo(0.2)), model=Distorted(Scalar(), 0.1), radius=Stubborn(1.0)),
@@ -164,31 +158,36 @@ LEMMAS = (
     Lemma(
         Claim("Lemma 1", "pred ≥ ‖g‖ min(Δ, ‖g‖/γ) / (2 + 2‖b‖Δ)", lemma_1),
         near_misses.timid(METHOD),
-        proof=False,
+        proof=Family(simple_conic, {}, UNSHORTENED),
         attack={"problems": SMOOTH},
     ),
-    Lemma(Claim("Lemma 2", "f_{k+1} ≤ D_{k+1} ≤ D_k and f_k ≤ f_0", lemma_2), near_misses.inflated(METHOD)),
     Lemma(
-        Claim("Lemma 3", "the number of rejections in a row is at most 1 + log₂(Δ / the safe radius)", lemma_3),
-        near_misses.stubborn(METHOD),
-        proof=False,
+        Claim("Lemma 2", "f_{k+1} ≤ D_{k+1} ≤ D_k and f_k ≤ f_0", lemma_2),
+        near_misses.inflated(METHOD),
+        proof=ANY_READING,
+    ),
+    Lemma(
+        Claim("Lemma 3", "rejections end: each has Δ above the safe radius, and shrinks Δ by a fixed factor", lemma_3),
+        near_misses.uncut(METHOD),
+        proof=ANY_READING._replace(within=ANY_STEP),
     ),
     Lemma(
         Claim("Lemma 4", "|actual − pred| ≤ M‖d‖²", lemma_4),
         _misled,
         smooth_runs,
-        proof=False,
+        proof=Family(simple_conic, {}, ANY_STEP),
         attack={"problems": SMOOTH},
     ),
-    Lemma(Claim("Lemma 5", "Δ stays above Δ_0 or half the least safe radius", lemma_5), _dwindling, proof=False),
+    Lemma(
+        Claim("Lemma 5", "Δ never falls below a fixed share of the safe radius or of ‖g‖/γ", lemma_5),
+        _dwindling,
+        proof=ANY_READING._replace(within=ANY_STEP),
+    ),
     Lemma(
         Claim("Lemma 6, as proved", "D_k stays above f_k, and each success lowers it by (1 − η) μ pred", lemma_6),
         _hopping,
+        proof=ANY_READING,
     ),
-    Lemma(
-        Claim("Theorem 7", "the number of successes while ‖g‖ stays above any given level is bounded", theorem_7),
-        _hopping,
-        proof=False,
-        attack={"steps": 40, "runs": 100},
-    ),
+    theorem("Theorem 7", family=ANY_READING),
+    theorem("Theorem 7, η_k → 1", "liminf ‖g_k‖ = 0, for any η_k in (0, 1)", Family(freezing, {})),
 )

@@ -1,13 +1,13 @@
 """Ye et al. (2018): two runs that stall under its assumptions A1-A3, and the near misses for its checks."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ntrlib.checks import Case, Hypotheses, Run, near_misses
 from ntrlib.checks.cases import SMOOTH
-from ntrlib.checks.faults import Creep, Drifting, Stubborn, Timid
+from ntrlib.checks.faults import Creep, Drifting, Timid
 from ntrlib.checks.hypotheses import Law, Play
 from ntrlib.methods.ye2018 import ye2018
 from ntrlib.papers import NearMiss
@@ -35,19 +35,6 @@ def lenient(eta: float = 0.2) -> NearMiss:
     """Its first step meets (11) with τ = 1/2 and no more, so it breaks the printed inequalities too."""
     method = near_misses.plain(ye2018(eta), recovery=Creep(miss=np.zeros_like))
     return NearMiss("taking a step whose ratio is 1% below μ", method, bowl(2 - 0.99 * method.accept, 0.5), 2)
-
-
-@dataclass(frozen=True)
-class _Stuck(Stubborn):
-    shrink: float = 0.25  # the c1 that it should apply
-
-
-STUCK = NearMiss(
-    "a radius that stops 1% above what a success needs",
-    replace(ye2018(), radius=_Stuck(1.01 * 0.015)),
-    replace(PARABOLA, x0=np.array([0.01])),
-    20,
-)
 
 
 def _fading(fault: str, success: str, share: float, drift: float) -> NearMiss:

@@ -101,7 +101,11 @@ class NeverForgets(parts.WindowMax):
 @dataclass(frozen=True)
 class KeepsLargest(parts.WindowMax):
     def after(self, state, trial):
-        return (max(state), *state[1:], trial.point.f) if len(state) <= self.memory else (max(state), *state[2:], trial.point.f)
+        return (
+            (max(state), *state[1:], trial.point.f)
+            if len(state) <= self.memory
+            else (max(state), *state[2:], trial.point.f)
+        )
 
 
 @dataclass(frozen=True)

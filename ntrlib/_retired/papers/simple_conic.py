@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 from ntrlib._retired.kit import PAPERS
 from ntrlib.checks import Inequality, Run, random_runs
@@ -17,3 +18,8 @@ def long_runs() -> list[Run]:
 def reference_settles(run: Run) -> Iterator[Inequality]:
     f, D = run.trace.f, run.trace.reference
     yield Inequality(D[-1] - f[-1], 0.01 * (f[0] - f[-1]), premise=run.result.nit >= 50)
+
+
+def theorem_7(run: Any) -> Iterator[Inequality]:
+    """The trials are within the bound that the theorem's proof gives."""
+    return PAPER.lemma("Theorem 7").claim.inequalities(run)  # type: ignore[return-value]

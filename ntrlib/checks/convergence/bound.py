@@ -5,13 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ntrlib.checks.convergence.ceiling import Ceiling
 from ntrlib.checks.convergence.contracts import Setting, error_constant, safe_share, search_gain
 from ntrlib.checks.convergence.numbers import value_at
 from ntrlib.checks.convergence.radius import Radius
+from ntrlib.checks.measures.trace import cauchy_share, lengths, rowdot
+from ntrlib.checks.runs import Run
+from ntrlib.core.arrays import Array
 from ntrlib.core.validate import within
 from ntrlib.solver.loop import MAX_RADIUS
-
 
 
 def _times(factor: float, text: str) -> str:
@@ -33,7 +37,9 @@ class Falling:
 
     def words(self, counted: str = "successes") -> str:
         ceiling = f"the largest of the reference and {self.covers}," if self.covers else "the reference,"
-        when = "at each success" if (self.within, counted) == (1, "successes") else f"within N = {self.within} {counted}"
+        when = (
+            "at each success" if (self.within, counted) == (1, "successes") else f"within N = {self.within} {counted}"
+        )
         fall = f"the ceiling, which is {ceiling} falls by {_times(self.share, 'd')} {when}"
         return f"If each success ends d below the reference, {fall}. It never falls below f."
 
@@ -89,6 +95,7 @@ class Steady:
         return self.grow is None or self.first is None
 
     def words(self) -> tuple[str, str]:
+        short = f"A step no longer than σ‖g‖ has a ratio of at least {self.ratio:.4g}"
         rank = "a factor of the radius" if self.power else "the radius"
         failing = "Each failure multiplies" if self.failures == 1 else f"Any {self.failures} failures in a row multiply"
         if self.grow is not None:
@@ -96,7 +103,7 @@ class Steady:
         else:
             growth = "a success may raise it as far as Δ_max"
         return (
-            f"A step no longer than σ‖g‖ has a ratio of at least {self.ratio:.4g}, so the radius stays above δ = {self.floor_text}.",
+            f"{short}, so the radius stays above δ = {self.floor_text}.",
             f"{failing} {rank} by {self.shrink:.4g} or less, and {growth}.",
         )
 
@@ -151,9 +158,10 @@ class Bound:
         The keywords matter only where the formula has them: τ, A, m, a and Δ_max. It says what they are by default.
         """
         tau = self.usual_tau if tau is None else tau
-        curvature = (self.setting.least_curvature or 1 / M) if curvature is None and M > 0 else curvature
-        for name, value in {"eps": eps, "L": L, "M": M, "curvature": curvature, "largest": largest}.items():
-            within(name, value, "(0, inf)")  # type: ignore[arg-type]
+        for name, value in {"eps": eps, "L": L, "M": M, "largest": largest}.items():
+            within(name, value, "(0, inf)")
+        curvature = self.setting.least_curvature or 1 / M if curvature is None else curvature
+        within("curvature", curvature, "(0, inf)")
         within("gap", gap, "[0, inf)")
         within("tau", tau, f"[{self.setting.cauchy}, 1)" if self.setting.cauchy else "(0, 1)")
         within("cosine", cosine, "(0, 1]")
@@ -168,6 +176,26 @@ class Bound:
             gain = min(gain, search_gain(*self.wolfe, cosine, eps, L))
         successes = self.falling.successes(gain, gap)
         return 1 + successes + self.steady.failed(successes, sigma, eps, largest)
+
+    def on(self, run: Run) -> Array:
+        """At each trial, the bound for the least ‖g‖ so far, with the run's own constants; or else infinity."""
+        t, problem, searched = run.trace, run.problem, run.trace.outcome == "recovered"
+        moves = (t.x_next - t.x)[searched]
+        cosines = -rowdot(t.g[searched], moves) / t.gnorm[searched] / lengths(moves)
+        constants = {
+            "L": problem.lipschitz,
+            "M": t.model_norm.max(),
+            "gap": t.f[0] - problem.floor,
+            "tau": min(cauchy_share(run), 0.99),
+            "horizon": lengths(t.horizon).max(),
+            "curvature": t.model_least.min() if self.steady.needs_curvature else 1.0,
+            "cosine": min(cosines.min(initial=1.0), 1.0),
+            "largest": t.radius.max(),
+        }
+        try:
+            return np.array([self(eps, **constants) for eps in np.minimum.accumulate(t.gnorm).tolist()])
+        except ValueError:  # the run is outside the hypotheses
+            return np.full(len(t), np.inf)
 
     @property
     def usual_tau(self) -> float:

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ntrlib.checks.convergence.numbers import numbers_of
-from ntrlib.checks.convergence.progress import Kind, Progress, counter_facts, whole_constants
+from ntrlib.checks.convergence.progress import Frontier, Kind, Progress, counter_facts, whole_constants
 from ntrlib.checks.convergence.walk import Facts, Node, Place, Walk, implied
 from ntrlib.checks.proofs.machine import leaves, shape
 from ntrlib.checks.proofs.smt import Undecided
@@ -115,14 +115,14 @@ class Reference:
 
         def marks(place: Place) -> Facts:
             facts = {(name, level): x <= levels[level] for name, x in self._values(place).items() for level in levels}
-            return facts | {"gain": self.gain > 0}  # type: ignore[return-value]
+            return facts | {"gain": self.gain > 0}
 
         def has_fallen(place: Place) -> Any:
             values = self._values(place)
             return world.all(*(values[name] <= levels["fallen"] for name in self._covered(place, covers)))
 
         places = [node.place for node in self.walk.recurrent()]
-        start = {
+        start: Frontier = {
             place.kind: frozenset(["gain", *((name, "top") for name in self._covered(place, covers))])
             for place in places
         }

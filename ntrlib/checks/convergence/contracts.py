@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ntrlib.checks.hypotheses import Hypotheses
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import World, lesser
-from ntrlib.checks.ranges import Interval, parse
+from ntrlib.checks.ranges import Interval
 from ntrlib.parts.protocols import TRAITS
 from ntrlib.solver.method import Method
 
@@ -70,7 +70,7 @@ def _of_a_step(world: World, is_conic: bool) -> Iterator[tuple[str, list[Any], A
     taylor = [abs(remainder) <= L / 2, actual == -slope - remainder]
     is_near = world.all(stretch > 0, stretch <= 2)
     cauchy = predicted >= tau * g * lesser(radius, g / M)
-    is_short = [K >= error_constant(L, M, tilt, is_conic), sigma > 0, sigma <= safe_share(ratio, tau, M, K)]
+    is_short = [error_constant(L, M, tilt, is_conic) <= K, sigma > 0, sigma <= safe_share(ratio, tau, M, K)]
 
     if is_conic:
         yield "a short step keeps clear of the horizon", [*sizes, *stretched, *is_short, sigma * g >= 1], is_near

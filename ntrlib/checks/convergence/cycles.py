@@ -7,7 +7,7 @@ import numpy as np
 
 from ntrlib.checks.convergence.contracts import Setting
 from ntrlib.checks.convergence.forever import Stall
-from ntrlib.checks.convergence.scripts import TRIALS, Hop, Saw, Script, perform, scripts
+from ntrlib.checks.convergence.scripts import TRIALS, Script, perform, scripts
 from ntrlib.checks.explaining import figure, on_problem, trace_rows
 from ntrlib.checks.explanation import Explanation, Scene
 from ntrlib.checks.proofs.smt import PATH, WORK, Undecided
@@ -59,7 +59,8 @@ def _kind(run: Run) -> tuple[str, str]:
     never_moves = (t.outcome[late] == "rejected").all()
     if (t.x[late] * t.x_next[late] < 0).sum() > 1:
         return CYCLE, "x hops across the minimum for ever, and the reference never comes down to f."
-    if never_moves and len(t) == TRIALS and t.radius[-1] > 0.99 * t.radius[late].min() >= 0.9 * t.radius[: late.start].min():
+    keeps_its_size = len(t) == TRIALS and t.radius[late].min() >= t.radius[: late.start].min() / 2
+    if never_moves and keeps_its_size:
         return STUCK, "Every trial is rejected, and the radius never gets small enough for a success."
     if never_moves and t.reference[-1] < t.f[-1]:
         return COLLAPSE, "The reference is below f, so every short step is rejected."
@@ -88,12 +89,13 @@ def _explained(script: Script, run: Run, parameters: dict[str, Any], settings: s
 
 
 def find_cycle(
-    world: World, method: Method, setting: Setting, parameters: dict[str, Any], settings: str, hops_only: bool = False
+    world: World, method: Method, setting: Setting, parameters: dict[str, Any], settings: str
 ) -> Cycle | None:
-    """The first script that stalls the real loop, and that z3 shows never to end. `settings` puts the parameters in words."""
+    """The first script that stalls the real loop, and that z3 shows never to end.
+
+    `settings` puts the parameters in words.
+    """
     for script in scripts(method, setting):
-        if hops_only and not isinstance(script.tail, Hop | Saw):
-            continue
         world.spend(10 * PATH)
         try:
             with np.errstate(all="ignore"):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from html import escape
 from typing import Any, NamedTuple
 
 from ntrlib.checks.cases import Build
@@ -17,7 +18,7 @@ from ntrlib.checks.convergence.radius import NO_FLOOR, Radius, radius_facts
 from ntrlib.checks.convergence.second_opinion import dissent
 from ntrlib.checks.convergence.walk import Walk, why_closed
 from ntrlib.checks.explaining import with_parameters
-from ntrlib.checks.explanation import Explained, Explanation
+from ntrlib.checks.explanation import WRAPPED, Explained, Explanation
 from ntrlib.checks.hypotheses import Hypotheses
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch, inside, validating_symbols
@@ -30,9 +31,11 @@ from ntrlib.checks.proofs.symbols import World
 from ntrlib.checks.ranges import Domains, Interval, Ranges, builder, combinations, defaults, parse, whole_ends
 from ntrlib.core import validate
 from ntrlib.core.guards import Late, cpu_alarm, limited
+from ntrlib.core.text import folded
 from ntrlib.methods import resolve
 from ntrlib.solver.method import Method
 
+STATEMENT = "liminf ‖g_k‖ = 0"
 SHARES = 2  # of WORK, for a call: it makes two proofs, where `prove` makes one
 PROVING = 0.7  # the share of the work in hand for a proof; a search for a cycle may follow it
 SCREENING = 0.25  # the share of WORK for the search that comes before it
@@ -62,7 +65,7 @@ class Convergence(Explained):
     reason: str = ""
     counterexample: Cycle | None = None
     remarks: tuple[str, ...] = ()
-    statement: str = "liminf ‖g_k‖ = 0"
+    statement: str = STATEMENT
 
     @property
     def headline(self) -> str:
@@ -81,6 +84,21 @@ class Convergence(Explained):
         remarks = "".join(f". But {remark}" for remark in self.remarks)
         return "\n    ".join([f"{self.statement}: {self.verdict}{remarks}", *lines])
 
+    def _repr_html_(self) -> str | None:
+        if self.verdict != "proved":
+            return super()._repr_html_()
+        title = f"<p><b>{escape(self.headline.splitlines()[0])}</b>, for {escape(self.covers)}.</p>"
+        return f'<div class="mathjax_ignore tex2jax_ignore">\n{title}\n{self.argument_html()}\n</div>'
+
+    def argument_html(self) -> str:
+        """The facts and the bound of a proof, with what it assumes and trusts."""
+        blocks = [f"<p>It assumes {escape(self.hypotheses)}.</p>"]
+        blocks += [f"<p>With {escape(self.example)}:</p>"] if self.example else []
+        tag = "ol" if len(self.facts) > 1 else "ul"
+        blocks.append(f"<{tag}>{''.join(f'<li>{escape(fact)}</li>' for fact in self.facts)}</{tag}>")
+        blocks += [f'<pre style="{WRAPPED}">So {escape(str(self.bound))}.</pre>'] if self.bound else []
+        return "\n".join([*blocks, folded("What the proof trusts", f"<p>It trusts {escape(self.trusts)}.</p>")])
+
     @property
     def explanation(self) -> Explanation | None:
         """The counterexample, as it is shown."""
@@ -88,9 +106,11 @@ class Convergence(Explained):
 
 
 class Goal(NamedTuple):
-    """The theorem, or only its fact about the ceiling. With `counting`, N counts only successes with such a next state."""
+    """The theorem; or, with `counting`, only that the ceiling falls within N successes of some kind.
 
-    only_ceiling: bool = False
+    `counting` says of the reference's next state whether a success is of that kind, and `counted` names the kind.
+    """
+
     counting: Callable[[Any], Any] | None = None
     counted: str = "successes"
 
@@ -144,7 +164,9 @@ class Decision:
         if not (self.method or self.doubt):
             raise self.refusals[0]
         if self.intervals and asks_for_type(self.build):
-            self.doubt = self.doubt or "the builder calls `type`, which tells a symbol from a float; `isinstance` does not"
+            self.doubt = (
+                self.doubt or "the builder calls `type`, which tells a symbol from a float; `isinstance` does not"
+            )
         self.is_finished = True
 
     def _is_on(self, branch: Branch, parameters: dict[str, Any]) -> bool:
@@ -155,7 +177,7 @@ class Decision:
         return self.world.possible(branch.domain, *pinned) is not None
 
     def _points(self, branch: Branch) -> list[dict[str, Any]]:
-        """Parameters on this branch: the builder's own or else round ones, and then the ends of the ranges and others."""
+        """Parameters on this branch: the builder's own or else round ones, and then a spread of others."""
         spread = [branch.chosen | each for each in points(self.intervals)] if self.intervals else []
         usual = self.usual | branch.chosen
         return [usual if self._is_on(branch, usual) else branch.point(), *filter(partial(self._is_on, branch), spread)]
@@ -183,7 +205,7 @@ class Decision:
         method, settings = resolve(self.build(**parameters)), with_parameters(parameters, self.usual)
         if not (self.cycle or self.goal.counting or why_closed(method)):
             setting = setting_of(method, self.within)
-            self.cycle = find_cycle(self.world, method, setting, parameters, settings, self.goal.only_ceiling)
+            self.cycle = find_cycle(self.world, method, setting, parameters, settings)
 
     def _certificate(self, branch: Branch) -> Certificate:
         world, built = self.world, branch.method()
@@ -196,7 +218,7 @@ class Decision:
                 raise Undecided("with accept = 0 a success may gain nothing")
             references = partial(Reference, Walk(world, method, "reference", branch.domain), self.symbols)
             ceiling = world.linear_first(lambda: references().ceiling(self.goal.counting))
-        if self.goal.only_ceiling:
+        if self.goal.counting:
             return Certificate(ceiling, None)
         with _missing(NO_FLOOR):
             walk = Walk(world, method, "radius", branch.domain)
@@ -224,7 +246,7 @@ class Decision:
         if self.domains or not self.method:
             covers = scope.ranges(self.domains, bool(self.refusals)) if self.domains else "nothing"
         else:
-            covers = scope.one_method(self.method, with_radius=not self.goal.only_ceiling)
+            covers = scope.one_method(self.method, with_radius=not self.goal.counting)
         setting = setting_of(self.method, self.within) if self.method else Setting()
         found: dict[str, Any] = {"covers": covers, "hypotheses": words.hypotheses(self.method, setting)}
         if self.cycle:
@@ -236,7 +258,9 @@ class Decision:
         falling, steady = self._facts_at(certificate, parameters)
         found |= {"trusts": trusts, "N": falling.within, "example": scope.one_point(parameters)}
         if not steady:
-            return Convergence("proved", **found, facts=(falling.words(self.goal.counted),), statement="the ceiling falls")
+            return Convergence(
+                "proved", **found, facts=(falling.words(self.goal.counted),), statement="the ceiling falls"
+            )
         search: Any = self.method.recovery
         wolfe = (search.theta, search.sigma) if has_wolfe_search(self.method) else None
         bound = Bound(falling, steady, setting, self.method.accept, wolfe)
@@ -248,7 +272,11 @@ class Decision:
             searched = "No run that stalls was found either" + ("" if self.is_finished else f" before {ran_out}")
             return self.doubt if UNREAD in self.doubt else f"{self.doubt}. {searched}"
         total = math.prod(map(len, self.choices.values()))
-        covered = f"it is proved for only the first {self.done:,} of the {total:,} choices" if self.done else "nothing is covered"
+        covered = (
+            f"it is proved for only the first {self.done:,} of the {total:,} choices"
+            if self.done
+            else "nothing is covered"
+        )
         return f"{ran_out}, and {covered}. A larger `effort` allows more"
 
 

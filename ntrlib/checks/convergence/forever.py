@@ -7,7 +7,7 @@ Houdini algorithm keeps those that one more period cannot break.
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from ntrlib.checks.convergence.contracts import Setting
@@ -16,7 +16,7 @@ from ntrlib.checks.convergence.walk import Facts, Iterate, implied, stated, view
 from ntrlib.checks.proofs.lifting import lifted
 from ntrlib.checks.proofs.machine import as_recurrence, call, joined, leaves, quotient, refill, search_of, shape
 from ntrlib.checks.proofs.smt import Undecided
-from ntrlib.checks.proofs.symbols import World, greater, lesser
+from ntrlib.checks.proofs.symbols import World, lesser
 from ntrlib.parts import AdaptiveRule
 from ntrlib.solver.method import Method
 
@@ -56,6 +56,18 @@ def _rounded(value: Fraction, up: bool) -> Fraction:
     return unit * (math.ceil if up else math.floor)(value / unit)
 
 
+def _outlasting(numbers: dict[Any, Any], first: dict[Any, Fraction], second: dict[Any, Fraction]) -> Facts:
+    """That all which the height, or the reference, has yet to lose is a multiple of some number that fades."""
+    fading = [name for name in numbers if 0 < second[name] < first[name] and name[-1] != "less f"]
+    spare = {"height": first["height"] / 2, "reference": first["reference", "less f"] / 100}
+    facts = Facts()
+    for (name, allowed), other in product(spare.items(), fading):
+        if allowed > 0 and other != name:
+            multiple, least = _rounded(allowed / first[other] / 2, up=False), _rounded(first[name] - allowed, up=False)
+            facts[name, "outlasts", other] = numbers[name] - multiple * numbers[other] >= least
+    return facts
+
+
 class Stall:
     """One method under one script, on symbols."""
 
@@ -69,8 +81,10 @@ class Stall:
         reach = first_reach(script, method) if isinstance(method.radius, AdaptiveRule) else 1
         start = self._iterate(height, world.number(float(f"{reach:.12g}")))
         self.f0, shown = start.f, view(world, start, set())
-        states = (self._only(lambda rule=rule: rule.first(shown), True) for rule in (self.radius, self.reference))  # type: ignore[misc]
-        self.first = Position(height, start.reach, *states, moves=0)  # type: ignore[misc]
+        radius_state = self._only(lambda: self.radius.first(shown), True)
+        self.first = Position(
+            height, start.reach, radius_state, self._only(lambda: self.reference.first(shown), True), 0
+        )
 
     def _iterate(self, height: Any, reach: Any) -> Iterate:
         return Iterate(self.script.offset + self.slope * height, self.slope, reach)
@@ -158,32 +172,31 @@ class Stall:
     def _numbers(self, terms: dict[Any, Any]) -> dict[Any, Fraction]:
         values = [self.world.number(x).exact for x in terms.values()]
         if None in values:  # there is a root among them
-            values = self.world.possible(self.world.all(*(x == x for x in terms.values())), show=tuple(terms.values())) or []
+            values = (
+                self.world.possible(self.world.all(*(x == x for x in terms.values())), show=tuple(terms.values())) or []
+            )
         return dict(zip(terms, map(Fraction, values)))  # type: ignore[arg-type]
 
     def _guesses(self, at: Position, samples: list[dict[Any, Fraction]]) -> Facts:
-        """Bounds near what each number has been, and that what is still to be lost is a multiple of something that fades."""
-        f, numbers, first = self._iterate(at.height, None).f, self._quantities(at), samples[0]
-        facts = {(i, name): fact for i, (rule, state) in enumerate([(self.radius, at.radius_state), (self.reference, at.reference_state)]) for name, fact in stated(self.world, rule, state, f, self.f0).items()}
+        """What the rules state, and bounds near what each number has been."""
+        f, numbers, facts = self._iterate(at.height, None).f, self._quantities(at), Facts()
+        for rule, state in (self.radius, at.radius_state), (self.reference, at.reference_state):
+            own = stated(self.world, rule, state, f, self.f0)
+            facts |= {(rule is self.radius, name): fact for name, fact in own.items()}
         for name, x in numbers.items():
             low, high = min(each[name] for each in samples), max(each[name] for each in samples)
             facts |= {(name, "> 0"): x > 0, (name, "≥ 0"): x >= 0, (name, "≤ 0"): x <= 0}
-            facts |= {(name, "constant"): x == low} if low == high else {}
+            if low == high:
+                facts[name, "constant"] = x == low
             for margin in MARGINS:
                 facts[name, "above", margin] = x >= _rounded(low - margin * abs(low), up=False)
                 facts[name, "below", margin] = x <= _rounded(high + margin * abs(high), up=True)
-        fading = [name for name in numbers if 0 < samples[1][name] < first[name] and name[-1] != "less f"]
-        spare = {"height": first["height"] / 2, "reference": greater(first["reference", "less f"], 0) / 100}
-        for (name, allowed), other in product(spare.items(), fading):
-            if allowed and other != name:
-                multiple = _rounded(allowed / first[other] / 2, up=False)
-                facts[name, "outlasts", other] = numbers[name] - multiple * numbers[other] >= _rounded(first[name] - allowed, up=False)
-        return facts  # type: ignore[return-value]
+        return facts | _outlasting(numbers, *samples[:2])
 
     def _periods(self, positions: list[Position]) -> Iterator[int]:
         """1, and the period with which the height, the radius and the reference rise and fall."""
         rows = [self._numbers(dict(enumerate([at.height, *self._values(at)]))) for at in positions]
-        signs = [[(b[i] > a[i]) - (b[i] < a[i]) for i in a] for a, b in zip(rows, rows[1:])]
+        signs = [[(b[i] > a[i]) - (b[i] < a[i]) for i in a] for a, b in pairwise(rows)]
         period = next((p for p in range(1, LONGEST_PERIOD + 1) if signs[p:] == signs[:-p]), 1)
         yield from dict.fromkeys([period, 1])
 
@@ -200,7 +213,9 @@ class Stall:
             return False
         leaves_script += [world.all(going[0], hazard.condition) for hazard in world.hazards]
         before, after = self._guesses(general, samples), self._guesses(at, samples)
-        kept = implied(world, True, {name: fact for name, fact in self._guesses(entry, samples).items() if name in before})
+        kept = implied(
+            world, True, {name: fact for name, fact in self._guesses(entry, samples).items() if name in before}
+        )
         size = None
         while size != (size := len(kept)):
             given = world.all(*(before[name] for name in kept))

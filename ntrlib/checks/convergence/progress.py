@@ -38,7 +38,10 @@ def counter_size(node: Node, i: int) -> int:
 
 @dataclass
 class Progress:
-    """`marks` lists the facts to follow, and `is_done` says whether it has happened. Steps of neither kind never occur."""
+    """`marks` lists the facts to follow, and `is_done` says whether it has happened.
+
+    A step that is neither counted nor uncounted is taken never to occur.
+    """
 
     walk: Walk
     marks: Callable[[Place], Facts]

@@ -1,6 +1,6 @@
 """The facts about the radius while ‖g‖ ≥ ε: it has a floor, and failures cannot go on for long.
 
-All that is known of f, the model and the step is in `contracts.py`: a step no longer than σ‖g‖ has a ratio of at least ρ.
+Of f, the model and the step they use only `contracts.py`: a step no longer than σ‖g‖ has a ratio of at least ρ.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -16,7 +16,7 @@ from ntrlib.checks.convergence.walk import Facts, Iterate, Node, Place, Walk, im
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Symbol, greater, lesser
 
-# A radius of μ‖g‖ is short if μ ≤ σ. One of μ times the reach is short if μ ≤ σ², where σ is a floor on the curvature too.
+# A radius of μ‖g‖ is short if μ ≤ σ. One of μ times the reach is short if μ ≤ σ², if σ is a floor on the curvature.
 POWERS = {"gnorm": 1, "reach": 2}
 LEAST_SHARE = Fraction(1, 1024)
 SLOW_SHRINKING = (Fraction(9, 10), Fraction(999, 1000), 1 - Fraction(1, 10**9))
@@ -27,7 +27,7 @@ NO_END = "the end of the rejections is missing: nothing was found that shrinks b
 class Radius(NamedTuple):
     """The rank is the radius itself, or its factor. `failures` in a row multiply it by at most `shrink`.
 
-    With u the `smallest` of the rule's constants, its floor is `share` times min(σε, u), or min(σ^power, u) for a factor.
+    Its floor is `share` times min(σε, u), or min(σ^power, u) for a factor. u is the `smallest` constant of the rule.
     """
 
     power: int
@@ -47,9 +47,9 @@ class Radius(NamedTuple):
 
 
 class Factor(NamedTuple):
-    """The radius is number `index` of the state times ‖g‖ or the reach, unless one of the rule's constants caps it."""
+    """The radius is a number of the state times ‖g‖ or the reach, unless one of the rule's constants caps it."""
 
-    index: int
+    position: int
     scale: str
 
 
@@ -60,7 +60,9 @@ class Attempt:
     is at most `safe_factor`, which stands for min(σ^power, u). So z3 need not multiply by σ.
     """
 
-    def __init__(self, walk: Walk, numbers: Numbers, setting: Setting, ratio: Any, factor: Factor | None = None) -> None:
+    def __init__(
+        self, walk: Walk, numbers: Numbers, setting: Setting, ratio: Any, factor: Factor | None = None
+    ) -> None:
         self.walk, self.numbers, self.setting, self.ratio, self.factor = walk, numbers, setting, ratio, factor
         world = self.world = walk.world
         positive = implied(world, walk.domain, {x.name: x > 0 for x in numbers.all})
@@ -84,7 +86,7 @@ class Attempt:
         return self.world.all(at.gnorm >= self.safe, at.reach >= self.safe)
 
     def _rank(self, place: Place) -> Any:
-        return self.world.number(place.numbers[self.factor.index]) if self.factor else place.value
+        return self.world.number(place.numbers[self.factor.position]) if self.factor else place.value
 
     def _assumed(self, node: Node) -> Any:
         """The contracts, and that the reference is at least f."""
@@ -166,7 +168,7 @@ class Attempt:
         def is_within(factor: Any) -> bool:
             return self._each_step(lambda node, place: self._rank(place) <= factor * self._rank(node.place))
 
-        factors = [1, *self.numbers.large]
+        factors: list[Any] = [1, *self.numbers.large]
         at_least_one = implied(self.world, self.walk.domain, {j: x >= 1 for j, x in enumerate(factors)})
         return next((x for j, x in enumerate(factors) if j in at_least_one and is_within(x)), None)
 
@@ -186,7 +188,7 @@ class Attempt:
         world = self.world
 
         def keeps_factor(node: Node, place: Place) -> Any:
-            before, after = (each.numbers[factor.index] for each in (node.place, place))
+            before, after = (each.numbers[factor.position] for each in (node.place, place))
             return world.any(world.no(node.trial.success), after >= lesser(before, self.safe))
 
         def lands_above(share: Any) -> bool:

@@ -1,7 +1,7 @@
 """Ways to stall a method, on a function whose gradient has the same length at every iterate.
 
 The function is offset + slope |x|, rounded off near 0. A step towards 0 lowers it, and one across 0 can land at any
-height, so a script can play any values of f. It chooses B and the step within the hypotheses, and the rules do the rest.
+height, so a script can play any values of f. It chooses B and the step within the hypotheses. The rules do the rest.
 """
 
 import math
@@ -91,9 +91,9 @@ class Saw:
     top: Fraction
 
     def length(self, height: Any, radius: Any, slope: Fraction) -> Any:
-        is_low = height < self.bottom
-        landing = is_low.world.choose(is_low, self.top, height / 2) if isinstance(is_low, Symbol) else self.top if is_low else height / 2
-        return height + landing
+        if isinstance(is_low := height < self.bottom, Symbol):
+            return height + is_low.world.choose(is_low, self.top, height / 2)
+        return height + (self.top if is_low else height / 2)
 
     def __str__(self) -> str:
         goal = f"half its distance, or from below {float(self.bottom):g} to {float(self.top):g}"
@@ -150,7 +150,9 @@ class Script:
     def problem(self) -> Arena:
         f = Vee(float(self.offset), float(self.slope), float(self.width))
         least, lipschitz = f.fun(np.zeros(1)), 1.5 * f.slope / f.width
-        return Arena(str(f), f.fun, np.array([float(self.start)]), f.jac, None, (least,), lipschitz=lipschitz, floor=least)
+        return Arena(
+            str(f), f.fun, np.array([float(self.start)]), f.jac, None, (least,), lipschitz=lipschitz, floor=least
+        )
 
     def rig(self, method: Method) -> Method:
         """The method with this script's model and step in place of its own."""
@@ -160,8 +162,8 @@ class Script:
         if not self.opening:
             return str(self.tail)
         lengths = ", ".join(f"{float(each):g}" for each in self.opening)
-        first = f"the first step is Newton's, of length {lengths}"
-        return f"{first if len(self.opening) == 1 else f'''the first steps are Newton's, of lengths {lengths}'''}. Then {self.tail}"
+        first = "step is Newton's, of length" if len(self.opening) == 1 else "steps are Newton's, of lengths"
+        return f"the first {first} {lengths}. Then {self.tail}"
 
 
 @dataclass(frozen=True)

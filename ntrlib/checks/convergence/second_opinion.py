@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from ntrlib.checks.claims import states_along
-from ntrlib.checks.runs import Run
 from ntrlib.checks.convergence.bound import Falling, Steady
 from ntrlib.checks.convergence.contracts import Setting, shortest_share
 from ntrlib.checks.proofs.machine import has_wolfe_search
 from ntrlib.checks.proofs.replay import Chooser, Move, replay
+from ntrlib.checks.runs import Run
 from ntrlib.solver.method import Method
 from ntrlib.solver.trace import Trace
 
@@ -48,7 +48,9 @@ def _inventor(rng: Random, method: Method, sigma: float, steady: Steady | None, 
         gnorm_next = EPS * rng.choice((1.0, 1.0, 100.0))
         moves = reference - f_trial >= method.accept * predicted
         gnorm = gnorm_next if moves else max(gnorm, gnorm_next)  # a search may move too; a longer safe step is allowed
-        return Move(f_trial, predicted, length, gnorm_next, f_found_or_none, rng.choice((least_curvature, 1.0, 1 / sigma)))
+        return Move(
+            f_trial, predicted, length, gnorm_next, f_found_or_none, rng.choice((least_curvature, 1.0, 1 / sigma))
+        )
 
     return choose
 
@@ -56,7 +58,7 @@ def _inventor(rng: Random, method: Method, sigma: float, steady: Steady | None, 
 def _against_the_ceiling(trace: Trace, is_success: np.ndarray, falling: Falling) -> str:
     f, R = trace.f, trace.reference
     slack = SLACK * np.maximum.accumulate(abs(f) + GAIN)
-    if (broken := (R < f - slack) | (f[0] + slack < R)).any():
+    if (broken := (f - slack > R) | (f[0] + slack < R)).any():
         return f"at trial {broken.argmax()} the reference is not between f and f0"
     before = np.cumsum(is_success) - is_success
     falls = np.maximum(before - falling.filling, 0) // falling.within
@@ -82,7 +84,12 @@ def _counted(run: Run, counting: Callable[[Any], Any]) -> np.ndarray:
 
 
 def dissent(
-    method: Method, falling: Falling, steady: Steady | None, setting: Setting, seed: int, counting: Callable[[Any], Any] | None
+    method: Method,
+    falling: Falling,
+    steady: Steady | None,
+    setting: Setting,
+    seed: int,
+    counting: Callable[[Any], Any] | None,
 ) -> str:
     """How one seeded run disagrees with the facts that are given, or ""."""
     rng = Random(seed)

@@ -56,7 +56,13 @@ class AnyTrial:
     """A trial of which only the acceptance test is known. It is a `success` if it is sure to gain."""
 
     def __init__(self, world: World, method: Method, origin: Iterate, reference: Any, radius: Any) -> None:
-        self.world, self.accept, self.origin, self.reference, self.radius = world, method.accept, origin, reference, radius
+        self.world, self.accept, self.origin, self.reference, self.radius = (
+            world,
+            method.accept,
+            origin,
+            reference,
+            radius,
+        )
         self.length, self.predicted, self.f, self.ratio = (world.fresh() for _ in range(4))
         search, found = search_of(method.recovery), Iterate(*(world.fresh() for _ in Iterate._fields))
         self.accepted = self.moved = world.all(self.ratio >= method.accept, self.ratio > 0)

@@ -10,13 +10,15 @@ from ntrlib.parts import AdaptiveRule
 from ntrlib.solver.method import Method
 
 WITHOUT_FLOOR = (
-    "That floor, and so the bound, needs a floor m on the curvature. The limit does not: each run of failures ends in a "
-    "success of a fixed gain, of which the ceiling keeps a share. So failures cease, and then the radius has a floor."
+    "That floor, and so the bound, needs a floor m on the curvature. The limit does not: each run of failures ends in "
+    "a success of a fixed gain, of which the ceiling keeps a share. So failures cease, and a floor follows."
 )
 
 
 def hypotheses(method: Method | None, setting: Setting) -> str:
-    matrix = "any bounded matrix" if setting.eigenvalues is ANY else f"any matrix with eigenvalues in {setting.eigenvalues}"
+    matrix = (
+        "any bounded matrix" if setting.eigenvalues is ANY else f"any matrix with eigenvalues in {setting.eigenvalues}"
+    )
     horizon = ", α_k is any bounded vector" if setting.is_conic else ""
     share = f"the share τ = {setting.cauchy:g}" if setting.cauchy else "some fixed share τ"
     search = ""
@@ -25,7 +27,8 @@ def hypotheses(method: Method | None, setting: Setting) -> str:
     return (
         "that f is bounded below with a Lipschitz gradient. The method's own model and step are replaced: "
         f"B_k is {matrix}{horizon}, and the step is any that gives {share} of the Cauchy decrease.{search} "
-        "It is not shown that the method's own meet this: BFGS need not stay bounded, and the scaled Newton step has no such τ"
+        "It is not shown that the method's own meet this: "
+        "BFGS need not stay bounded, and the scaled Newton step has no such τ"
     )
 
 

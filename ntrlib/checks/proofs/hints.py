@@ -17,7 +17,10 @@ def _of_product(p: str, a: str, b: str) -> str:
 
 def of_root(root: str, x: str) -> tuple[str, str]:
     """The equation that defines the root, for which z3 has no operation; and the linear facts about it."""
-    return f"(or (< {x} 0.0) (= (* {root} {root}) {x}))", f"(and (>= {root} 0.0) (or (< {x} 0.0) {_signs(x, root, root)}))"
+    return (
+        f"(or (< {x} 0.0) (= (* {root} {root}) {x}))",
+        f"(and (>= {root} 0.0) (or (< {x} 0.0) {_signs(x, root, root)}))",
+    )
 
 
 def _factors(term: Any) -> list[tuple[Any, Any]]:

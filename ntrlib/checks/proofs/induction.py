@@ -28,7 +28,7 @@ class Goal(NamedTuple):
 
     kind: Any
     hazards: list[Hazard]
-    broken: Any
+    broken: list[Any]
 
 
 def _general(world: World, state: Any) -> tuple[Any, Any]:
@@ -121,19 +121,21 @@ def induct(statement: Statement, guessing: int) -> None:
         if len(kept) > MAX_SHAPES + 1:
             raise Undecided(f"the state takes more than {MAX_SHAPES} shapes")
 
-    def goal(kind: Any, broken: Any) -> Goal:
+    def goal(kind: Any, broken: list[Any]) -> Goal:
         hazards, world.hazards = world.hazards, []
         return Goal(kind, hazards, broken)
 
     arrive(START, machine.domain, machine.begin(replay=False), machine.f0, machine.gnorm0)
-    goals = [goal(START, False)]
+    goals = [goal(START, [])]
     while pending:
         kind, state, f, gnorm = pending.pop()
         kept[kind] = dict(enumerate(candidates(state, f, gnorm, machine.domain)))
         row, states = machine.advance([(True, state)], f, gnorm, machine.domain)
         arrive(kind, row.assumed, states, row.f_next, row.gnorm_next)
         rows = [row, *islice(machine.unroll(states, row.f_next, row.gnorm_next, row.assumed), statement.lag)]
-        goals.append(goal(kind, statement.broken(statement.instances(rows, last=False))))
+        instances = statement.instances(rows, last=False)
+        groups = [[each] for each in instances] if machine.is_algebraic else [instances]  # hard ones go singly
+        goals.append(goal(kind, list(map(statement.broken, groups))))
 
     _drop_what_breaks(world, arrivals, kept)
     roles = ["reference", *["radius"] * machine.with_radius]
@@ -141,7 +143,9 @@ def induct(statement: Statement, guessing: int) -> None:
     for kind, hazards, broken in goals:
         if failure := world.met(hazards, *kept[kind].values(), algebraic=machine.is_algebraic):
             raise Undecided(closed or f"the invariant does not rule out {failure}")
-        if world.possible(*kept[kind].values(), broken, algebraic=machine.is_algebraic) is not None:
+        if any(
+            world.possible(*kept[kind].values(), each, algebraic=machine.is_algebraic) is not None for each in broken
+        ):
             raise Undecided(closed or "the facts that every step keeps do not imply the claim")
 
 

@@ -7,7 +7,6 @@ from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ntrlib.checks.proofs.hints import hints
 from ntrlib.checks.proofs.lifting import lifted
 from ntrlib.checks.proofs.purity import impurity
 from ntrlib.checks.proofs.smt import Undecided
@@ -192,12 +191,13 @@ def quotient(top: Symbol, bottom: Symbol) -> Symbol:
     if bottom.exact is not None:
         return top / bottom
     ratio = top.world.term("Real", "/", top, bottom)
-    ratio.quotient, ratio.lemmas = (top, bottom), ratio.lemmas | set(hints(ratio))
+    ratio.quotient = top, bottom
+    top.world.add_hints(ratio)
     return ratio
 
 
 def free_choice(world: World, trial: Symbol, low: Any, high: Any, name: str) -> Any:
-    """What `any_between` gives. `trial` is a symbol of that trial alone, so a rule that is run again chooses the same."""
+    """What `any_between` gives. `trial` is a symbol of that trial alone, so each run of a rule chooses alike."""
     key = f"choice {name} of {trial.name} from {world.text(low)}"
     if key not in world.symbols:
         world.symbols[key] = world.fresh()
@@ -259,8 +259,6 @@ class Unknown(Recurrence):
 class Machine:
     """A method's runs. Its state holds those of the radius rule, the reference, and the rules that a claim follows."""
 
-    is_algebraic = False  # whether a claim about it turns on products
-
     def __init__(self, world: World, method: Method, domain: Any) -> None:
         self.world, self.method, self.search = world, lifted(world, method), search_of(method.recovery)
         self.reference = method.reference  # as it was given
@@ -291,6 +289,11 @@ class Machine:
         self.reads.add(name)
         self.with_radius |= name in ("radius", "step_norm")
         return name
+
+    @property
+    def is_algebraic(self) -> bool:
+        """Whether the claim turns on many products of few numbers."""
+        return False
 
     @property
     def reads_reach(self) -> bool:
@@ -329,7 +332,8 @@ class Machine:
 
     def _trial(self, row: Row) -> Any:
         return self._view(
-            origin=self._view(f=row.f, gnorm=row.gnorm), point=self._view(f=row.f_next, gnorm=row.gnorm_next, reach=row.reach_next),
+            origin=self._view(f=row.f, gnorm=row.gnorm),
+            point=self._view(f=row.f_next, gnorm=row.gnorm_next, reach=row.reach_next),
             reference=row.reference, radius=row.radius, length=row.step_norm, predicted=row.predicted, f=row.f_trial,
             accepted=row.accepted, moved=row.moved, noise=0.0, row=row,
             choose=partial(free_choice, self.world, row.step_norm),

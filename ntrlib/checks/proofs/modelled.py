@@ -7,9 +7,9 @@ every share τ of the Cauchy decrease.
 from collections.abc import Iterator
 from typing import Any
 
-from ntrlib.checks.cases import SMOOTH, Build
+from ntrlib.checks.cases import Build
 from ntrlib.checks.claims import Claim
-from ntrlib.checks.hunting import hunt
+from ntrlib.checks.hunting import SHORT, short_hunt
 from ntrlib.checks.hypotheses import Hypotheses
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch
@@ -17,6 +17,7 @@ from ntrlib.checks.proofs.columns import Statement
 from ntrlib.checks.proofs.induction import STATED, induct
 from ntrlib.checks.proofs.inquiry import Inquiry
 from ntrlib.checks.proofs.machine import Cases, Machine, Row, View, call, has_wolfe_search
+from ntrlib.checks.proofs.second_opinion import violations
 from ntrlib.checks.proofs.symbols import World, greater, lesser
 from ntrlib.checks.proofs.vectors import Space, Vector
 from ntrlib.checks.ranges import Domains
@@ -27,7 +28,7 @@ from ntrlib.solver.method import Method
 OF_THE_STEP = {"step", "horizon", "model_step"}
 OF_THE_MOVE = {"x", "x_next", "g_next"}
 COLUMNS = {"g", "model_norm", *OF_THE_STEP, *OF_THE_MOVE}
-ATTACK_RUNS, ATTACK_STEPS = 20, 12  # of the second opinion
+DECIDED_BY_THE_REFERENCE = {"reference", "ratio", "outcome", "f_next", "gnorm_next", *OF_THE_MOVE}
 
 
 class _Model:
@@ -50,15 +51,15 @@ class _Model:
 class Modelled(Machine):
     """Each trial has the facts that the hypotheses give of those columns which the claim reads."""
 
-    is_algebraic = True
-
     def __init__(self, world: World, method: Method, domain: Any, within: Hypotheses) -> None:
         super().__init__(world, method, domain)
         self.within, self.has_wolfe = within, has_wolfe_search(method)
         self.lipschitz, self.share = world.fresh(), world.fresh()
         self.domain = world.all(self.domain, self.lipschitz > 0, self.share > 0)
         self.norms: dict[str, Any] = {}  # ‖B‖ at each trial, by the name of its ‖g‖
-        self.cells: dict[str, dict[str, Any]] = {}  # the further columns of each trial, by the name of its step's length
+        self.cells: dict[
+            str, dict[str, Any]
+        ] = {}  # the further columns of each trial, by the name of its step's length
         self.needs: set[str] = set()  # of "lipschitz" and "share"
 
     def read(self, name: str) -> str:
@@ -76,6 +77,15 @@ class Modelled(Machine):
         self.needs.add(name)
         return getattr(self, name)
 
+    @property
+    def has_geometry(self) -> bool:
+        """Whether a trial needs its step as a vector."""
+        return bool(self.reads & OF_THE_STEP or "lipschitz" in self.needs or self.within.cauchy is None)
+
+    @property
+    def is_algebraic(self) -> bool:
+        return not self.followed  # a rule that a claim follows brings many numbers, and few products
+
     def _norm(self, gnorm: Any) -> Any:
         return self.norms.setdefault(gnorm.name, self.world.fresh())
 
@@ -84,8 +94,8 @@ class Modelled(Machine):
             self.world.refuse("of the library's steps a proof can read only Cauchy: give the hypotheses a `cauchy`")
 
         def solve() -> tuple[Any, Any]:
-            step, predicted = self.method.step.solve(model, row.radius)  # type: ignore[arg-type]
-            return step.multiples["g"], predicted  # type: ignore[attr-defined]
+            step, predicted = self.method.step.solve(model, row.radius)
+            return step.multiples["g"], predicted
 
         [(_, (multiple, predicted))] = call(self.world, solve, row.assumed)
         return Vector(model.space, {"g": multiple}), predicted
@@ -94,8 +104,8 @@ class Modelled(Machine):
         within, g, is_own = self.within, cells["g"], self.within.cauchy is None
         model = _Model(space, "g" if is_own else "d", within)
         low = within.interval.low if within.interval else -1
-        curvature = space.cosine("B", model.bent)  # as a share of ‖B‖
-        known = [curvature == 1 if within.scalar and low >= 0 else curvature >= 0 if low >= 0 else True]
+        bend, greatest = space.inner("B", model.bent), space.sizes["B"] * space.sizes[model.bent]
+        known = [bend == greatest if within.scalar else bend >= 0] if low >= 0 else []
         known += [space.lengths["α"] * row.radius < 1] if within.horizon and within.sigma < 1 else []
         yield from known
         cells["horizon"] = space.vector("α") * (within.horizon > 0)
@@ -118,7 +128,11 @@ class Modelled(Machine):
         if "lipschitz" in self.needs:
             yield y.norm() <= self.lipschitz * s.norm()
         if self.has_wolfe:
-            wolfe = g @ s < 0, row.f_next <= row.reference + search.theta * (g @ s), (g + y) @ s >= search.sigma * (g @ s)
+            wolfe = (
+                g @ s < 0,
+                row.f_next <= row.reference + search.theta * (g @ s),
+                (g + y) @ s >= search.sigma * (g @ s),
+            )
             yield self.world.any(row.outcome != "recovered", self.world.all(*wolfe))
 
     def advance(self, states: Cases, f: Any, gnorm: Any, given: Any, retries: bool = True) -> tuple[Row, Cases]:
@@ -129,7 +143,7 @@ class Modelled(Machine):
         cells = self.cells[row.step_norm.name] = {"g": space.vector("g"), "model_norm": M}
         row = row._replace(assumed=world.all(row.assumed, M > 0, *(length >= 0 for length in free.values())))
         known = [row.assumed]
-        if self.reads & OF_THE_STEP or "lipschitz" in self.needs or self.within.cauchy is None:
+        if self.has_geometry:
             known += self._of_the_step(row, space, cells)
         if self.reads & OF_THE_MOVE:
             known += self._of_the_move(row, space, cells)
@@ -144,7 +158,9 @@ class Modelled(Machine):
 def hypotheses(within: Hypotheses) -> str:
     """What a proof within them covers."""
     is_definite = bool(within.interval and within.interval.low >= 0)
-    matrix = "positive multiple of I" if within.scalar and is_definite else "positive definite B" if is_definite else "B ≠ 0"
+    matrix = (
+        "positive multiple of I" if within.scalar and is_definite else "positive definite B" if is_definite else "B ≠ 0"
+    )
     horizon = ["any α with ‖α‖Δ < 1" if within.sigma < 1 else "any α"] if within.horizon else []
     step = "the Cauchy step" if within.cauchy is None else "any step with a share τ > 0 of the Cauchy decrease"
     return ", ".join(["in any dimension, any f with a Lipschitz gradient", f"any {matrix}", *horizon, f"and {step}"])
@@ -154,7 +170,7 @@ class ModelledInquiry(Inquiry):
     """It looks for no counterexample, since values of symbols would not give a function. That is left to `hunt`."""
 
     def __init__(self, claim: Claim, build: Build, domains: Domains, world: World, within: Hypotheses) -> None:
-        super().__init__(claim, build, domains, ATTACK_STEPS, world)
+        super().__init__(claim, build, domains, SHORT, world)
         self.within = within
 
     def _examine(self, whole: Branch) -> None:
@@ -163,7 +179,11 @@ class ModelledInquiry(Inquiry):
         for branch in branches:
             self.admitted = True
             machine = Modelled(self.world, branch.method(), branch.domain, self.within)
-            induct(Statement(self.claim, machine, self.inspecting), STATED)
+            statement = Statement(self.claim, machine, self.inspecting)
+            if not (statement.lag or machine.followed or machine.reads & DECIDED_BY_THE_REFERENCE):
+                # One proof then serves for all the states of the reference.
+                machine.closed["reference"] = "the claim does not follow from the hypotheses"
+            induct(statement, STATED)
             self.assumed |= dict.fromkeys(scope.assumptions(machine))
             self.assumed |= {"Taylor's theorem": None} if "lipschitz" in machine.needs else {}
             if machine.has_wolfe and machine.reads & OF_THE_MOVE:
@@ -173,10 +193,11 @@ class ModelledInquiry(Inquiry):
     def _last_doubt(self) -> str:
         """The second opinion is a short attack within the same hypotheses."""
         if self.admitted:
-            found = hunt(self.claim, self.build, self.domains, SMOOTH, runs=ATTACK_RUNS, steps=ATTACK_STEPS, within=self.within)
-            if found.verdict == "fails":
+            found = short_hunt(self.claim, self.build, self.domains, self.within)
+            example = found.finding.counterexample
+            if example and violations(self.claim, example.run)[0]:  # beyond rounding
                 return f"the real loop disagrees with the symbols, on {found.case}"
-            self.exercised = found.verdict == "holds"
+            self.exercised = found.finding.instances > 0
         return super()._last_doubt()
 
     def covered(self) -> str:

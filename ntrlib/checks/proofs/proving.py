@@ -78,8 +78,8 @@ def prove(
     `method` may be a function that builds one from keywords. `ranges` then gives each keyword a pair (low, high), an
     interval such as "[0, 1)" or a list of choices. Integer ends mean each integer; other ranges stay symbolic.
 
-    With `within`, the claim may also read the model, the step and the Lipschitz constant. It is then proved for all that
-    the hypotheses allow, or is "unknown": refuting it is left to `hunt`.
+    With `within`, the claim may also read the model, the step and the Lipschitz constant. It is then proved for all
+    that the hypotheses allow, or is "unknown": refuting it is left to `hunt`.
 
     The whole call does a few seconds' work at most, and ends after 25 s in any case. `effort` multiplies both.
     """

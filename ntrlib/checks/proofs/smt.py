@@ -33,6 +33,11 @@ TACTICS = (
     ("(then simplify propagate-values solve-eqs smt)", 2),
     ("(then simplify purify-arith elim-term-ite qfnra-nlsat)", 8),
 )
+# For a question of few variables and many products. The first orders the variables by Brown's rule.
+ALGEBRAIC = (
+    ("(then simplify purify-arith elim-term-ite (using-params qfnra-nlsat :variable_ordering_strategy 1))", 2),
+    ("(then simplify purify-arith elim-term-ite qfnra-nlsat)", 2),
+)
 NAME = re.compile(r"\b[tv]\d+\b")  # of a term or a variable
 DONE = "done"  # what z3 is asked to print after each answer
 
@@ -154,7 +159,7 @@ class Session:
 
     def solve(self, condition: str, show: Sequence[str], nonlinear: bool, algebraic: bool = False) -> list[Any] | None:
         """The values of `show` in a case that meets the condition, or None if there is no such case."""
-        tactics = TACTICS[::-1] if algebraic else TACTICS
+        tactics = ALGEBRAIC if algebraic else TACTICS
         for tactic, slowness in tactics if nonlinear else TACTICS[:1]:
             cost, share = (slowness, 0.5) if nonlinear else (1, 1)
             self.spend(cost * QUESTION)

@@ -36,9 +36,10 @@ class World(Session):
     """The symbols of one proof. A condition is a `Symbol` or, if it is known, a bool."""
 
     def __init__(self, effort: float = 1, names_products: bool = False) -> None:
-        """With `names_products`, a product of symbols is a variable with an equation, which a question can leave out."""
+        """With `names_products`, a product of symbols is a variable with an equation that a question may omit."""
         super().__init__(effort)
         self.names_products, self.equations = names_products, dict[str, Symbol]()
+        self.hints: set[str] = set()  # the lemmas that only repeat what z3 could find out
         self.is_linear = False  # whether questions leave the equations out, so that a case may be spurious
         self.symbols: dict[str, Symbol] = {}
         self.constants = Constants()
@@ -57,12 +58,22 @@ class World(Session):
     def fresh(self, sort: str = "Real") -> "Symbol":
         return Symbol(self, self.declare(sort), sort)
 
+    def define_by(self, symbol: "Symbol", condition: "Symbol") -> None:
+        """Tell z3 this whenever a fresh symbol occurs. Some value of the symbol must meet it."""
+        symbol.lemmas = condition.lemmas | {condition.name}
+
+    def add_hints(self, term: "Symbol") -> None:
+        self.hints.update(found := hints(term))
+        term.lemmas = term.lemmas.union(found)
+
     def term(self, sort: str, head: str, *arguments: Any) -> "Symbol":
         text = f"({head} {' '.join(map(self.text, arguments))})"
         if text not in self.symbols:
             self.spend(TERM)
             is_named = self.names_products and _is_nonlinear(head, arguments)
-            symbol = self.symbols[text] = Symbol(self, self.declare(sort) if is_named else self.define(sort, text), sort)
+            symbol = self.symbols[text] = Symbol(
+                self, self.declare(sort) if is_named else self.define(sort, text), sort
+            )
             if is_named:
                 equation = f"(= {symbol.name} {text})"
                 symbol.lemmas, self.equations[equation] = frozenset([equation]), symbol
@@ -148,19 +159,20 @@ class World(Session):
     def possible(self, *conditions: Any, show: tuple = (), algebraic: bool = False) -> list[Any] | None:
         """The values of `show` in some case that meets the conditions, or None if there is none.
 
-        An `algebraic` question has few variables and many products.
+        An `algebraic` question has few variables and many products, and the hints would only slow it down.
         """
         if (condition := self.all(*conditions)) is False:
             return None
-        lemmas = getattr(condition, "lemmas", frozenset())
+        lemmas: frozenset[str] = getattr(condition, "lemmas", frozenset())
         if self.names_products:  # a product that is only shown needs its equation too
             lemmas = lemmas.union(*(getattr(each, "lemmas", ()) for each in show))
         is_relaxed = self.is_linear and bool(lemmas)
-        question = is_relaxed, self.text(condition), *map(self.text, show)
+        asked, shown = self.text(condition), tuple(map(self.text, show))
+        question = is_relaxed, asked, shown
         if question not in self.answers:
-            told = self._relaxed(lemmas) if is_relaxed else sorted(lemmas)
-            text = f"(and {' '.join([question[1], *told])})"
-            self.answers[question] = self.solve(text, question[2:], bool(lemmas) and not is_relaxed, algebraic)
+            told = self._relaxed(lemmas) if is_relaxed else sorted(lemmas - self.hints if algebraic else lemmas)
+            text = f"(and {' '.join([asked, *told])})"
+            self.answers[question] = self.solve(text, shown, bool(lemmas) and not is_relaxed, algebraic)
         return self.answers[question]
 
     def _relaxed(self, lemmas: frozenset[str]) -> list[str]:
@@ -262,7 +274,7 @@ def _binary(head: str, swap: bool = False) -> Callable[[Any, Any], Any]:
         if head in "<=" and b.quotient:
             return EXACT[head](a * b.quotient[1], b.quotient[0])
         result = world.term("Bool" if head in "<=" else "Real", head, a, b)
-        result.lemmas |= set(hints(result))
+        world.add_hints(result)
         return result
 
     return apply

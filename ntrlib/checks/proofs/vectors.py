@@ -6,23 +6,24 @@ from ntrlib.checks.proofs.symbols import Symbol, World
 
 
 class Space:
-    """Named vectors. Each pair has a cosine of its own, so nothing is assumed beyond Cauchy and Schwarz."""
+    """Named vectors. Each pair has an inner product of its own, so nothing is assumed beyond Cauchy and Schwarz."""
 
     def __init__(self, world: World, lengths: dict[str, Any], bounds: dict[str, Any]) -> None:
         """Of the vectors in `bounds`, only a bound on the length is known."""
         self.world, self.lengths, self.sizes = world, lengths, lengths | bounds
-        self.cosines: dict[frozenset[str], Symbol] = {}
+        self.inners: dict[frozenset[str], Symbol] = {}
 
     def vector(self, name: str) -> "Vector":
         return Vector(self, {name: 1})
 
-    def cosine(self, a: str, b: str) -> Any:
+    def inner(self, a: str, b: str) -> Any:
         if a == b and a in self.lengths:
-            return 1
-        if (pair := frozenset((a, b))) not in self.cosines:
-            cosine = self.cosines[pair] = self.world.fresh()
-            cosine.lemmas = frozenset([f"(<= (- 1.0) {cosine.name} 1.0)"])
-        return self.cosines[pair]
+            return self.lengths[a] ** 2
+        if (pair := frozenset((a, b))) not in self.inners:
+            inner = self.inners[pair] = self.world.fresh()
+            most = self.sizes[a] * self.sizes[b]
+            self.world.define_by(inner, self.world.all(-most <= inner, inner <= most))
+        return self.inners[pair]
 
 
 class Vector:
@@ -59,12 +60,7 @@ class Vector:
 
     def __matmul__(self, other: Any) -> Any:
         space, pairs = self.space, self._beside(other).items()
-        terms = [
-            (c * space.sizes[a]) * (e * space.sizes[b]) * space.cosine(a, b)
-            for a, c in self.multiples.items()
-            for b, e in pairs
-        ]
-        return space.world.number(sum(terms))
+        return space.world.number(sum(c * e * space.inner(a, b) for a, c in self.multiples.items() for b, e in pairs))
 
     def norm(self) -> Any:
         space = self.space

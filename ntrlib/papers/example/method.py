@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from ntrlib import Method, Options, parts
 from ntrlib.checks import Claim, Inequality, Run
 from ntrlib.checks.measures import cauchy_bound, predicted
+from ntrlib.papers import theorem
 
 
 @dataclass(frozen=True)
@@ -55,4 +56,5 @@ def lemma_2(run: Run) -> Iterator[Inequality]:
 CLAIMS = [
     Claim("Lemma 1", "f_{k+1} ≤ R_{k+1} ≤ R_k", lemma_1),
     Claim("Lemma 2", "the model predicts a fall of at least ½‖g‖ min(Δ, ‖g‖/‖B‖)", lemma_2),
+    theorem("Theorem 3"),  # that liminf ‖g_k‖ = 0. It needs no check of yours.
 ]

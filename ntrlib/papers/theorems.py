@@ -1,0 +1,58 @@
+"""A paper's convergence theorem, as a claim that `checks.converges` decides."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ntrlib.checks import Convergence, Inequality, Run, converges
+from ntrlib.checks.claims import Claim
+from ntrlib.checks.convergence.cycles import COLLAPSE, CYCLE, STUCK
+from ntrlib.core.validate import known
+from ntrlib.papers.verdicts import PROVED, Verdict
+
+# The three facts of a proof, in its order, each with the kind of stall that refutes it.
+FACTS = {"floor": COLLAPSE, "rejections": STUCK, "ceiling": CYCLE}
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """The check of a theorem, or of one `fact` of its proof. `counting` is as in `deciding.Goal`."""
+
+    fact: str | None = None
+    counting: Callable[[Any], Any] | None = None
+    counted: str = "successes"
+
+    def __post_init__(self) -> None:
+        if self.fact is not None:
+            known("fact", self.fact, FACTS)
+
+    def __call__(self, run: Run) -> Iterator[Inequality]:
+        """What a single run can show: that it keeps within the bound, if its method has one."""
+        if bound := converges(run.method).bound:
+            most = bound.on(run)
+            yield Inequality(1 + np.arange(len(most)), most, premise=np.isfinite(most))
+
+    def shown(self, found: Convergence) -> Convergence:
+        """The part of a proof that this claim is about."""
+        if self.fact is None or self.counting or found.verdict != "proved":
+            return found
+        return replace(found, facts=(found.facts[list(FACTS).index(self.fact)],), bound=None)
+
+    def verdict(self, claim: Claim, found: Convergence) -> Verdict:
+        verdict = Verdict(claim.name, claim.statement, "inconclusive", found.reason, "check")
+        if found.verdict == "proved":
+            size = f"N = {found.N}{' at the default parameters' if found.example else ''}"
+            detail = ". ".join(
+                [f"for {found.covers}", *found.remarks, *([size] if self.fact in (None, "ceiling") else [])]
+            )
+            return verdict._replace(verdict="holds", evidence=PROVED, detail=detail)
+        if not (cycle := found.counterexample):
+            return verdict
+        stall = f"{cycle.kind} on {cycle.script.problem.name}"
+        if self.fact and FACTS[self.fact] != cycle.kind:
+            return verdict._replace(detail=f"the theorem that it serves fails in another way: {stall}")
+        repeat = f"run = paper.runs_for(paper.lemma({claim.name!r}))[-1]"
+        explanation = replace(cycle.explanation, repeat=repeat)
+        return verdict._replace(verdict="fails", detail=stall, counterexample=stall, explanation=explanation)
