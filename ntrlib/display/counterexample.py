@@ -73,7 +73,7 @@ def _sides(ax: Axes, scene: Scene, k: int) -> None:
 
 def _stall(run: Run, kind: str) -> plots.Picture:
     """The first steps on the function, beside what has stalled: the reference, or else the radius."""
-    t = run.trace
+    t: Any = run.trace
     figure, (function, history) = plots.canvas(f"{kind.capitalize()}, and ‖g‖ never falls", panels=2, height=3.2)
     first, ends = t[:AFTER], np.append(t.x[:AFTER] + t.step[:AFTER], [t.x[0], [0.0]])
     grid = np.union1d(np.linspace(ends.min() - 0.1 * np.ptp(ends), ends.max() + 0.1 * np.ptp(ends), 400), [0.0])

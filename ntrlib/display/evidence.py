@@ -90,10 +90,11 @@ def _with_check(lemma: Lemma, ours: Check | None) -> Lemma:
     return lemma._replace(claim=replace(lemma.claim, inequalities=ours)) if ours else lemma
 
 
-def checked(paper: Source, claims: Mapping[str, Check] | str | None = None) -> Html:
+def checked(paper: Source, claims: Mapping[str, Check] | Sequence[str] | str | None = None) -> Html:
     """Prove or attack lemmas, and try each check on its near miss.
 
-    `claims` is a lemma's name, or maps names to checks of your own, which stand in for the paper's. By default, all.
+    `claims` is a name, a list of names, or maps names to checks of your own, which stand in for the paper's.
+    By default it is all of them.
     """
     paper = load(paper)
     names = [claims] if isinstance(claims, str) else claims or [lemma.claim.name for lemma in paper.lemmas]

@@ -5,6 +5,7 @@ from ntrlib.methods.cui2014 import cui2014 as build
 
 from .empirical import experiments
 from .examples import frozen
+from .ledger import Ledger
 from .lemmas import HYPOTHESES, runs
 from .lemmas import LEMMAS as CLAIMS
 from .tables import READINGS, problem
@@ -12,4 +13,16 @@ from .tables import counted as figures
 
 RIVALS = {key: lambda build, changes=changes: build(**changes) for key, changes in COLUMNS.items()}
 
-__all__ = ["CLAIMS", "HYPOTHESES", "READINGS", "RIVALS", "build", "experiments", "figures", "frozen", "problem", "runs"]
+__all__ = [
+    "CLAIMS",
+    "HYPOTHESES",
+    "READINGS",
+    "RIVALS",
+    "Ledger",
+    "build",
+    "experiments",
+    "figures",
+    "frozen",
+    "problem",
+    "runs",
+]

@@ -44,7 +44,7 @@ class AnyWeight(GuMo):
 
 @dataclass(frozen=True)
 class Freezing(ReferenceRule):
-    """(4) with η_k = 1 - 2^-(k+1), which lies in (0, 1) and tends to 1. The state is D and 1 - η_k."""
+    """(4) with η_k = 1 - 2^-(k+2), which lies in (0, 1) and tends to 1. The state is D and 1 - η_k."""
 
     def first(self, start: Point) -> tuple[float, float]:
         return start.f, 0.25

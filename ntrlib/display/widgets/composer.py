@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ntrlib import parts
+from ntrlib.checks import converges
 from ntrlib.comparison import Comparison, compare
 from ntrlib.display import plots
 from ntrlib.display.widgets.controls import CHOICES, QUICK, control, strip
@@ -19,6 +20,7 @@ from ntrlib.solver.method import Method
 
 BASELINE, BUDGET = "L-BFGS-B", 200
 BAR = 0.55  # pixels for each call
+NOT_EXAMINED = "That is a verdict on the reference, the radius and the recovery. Your model and step are not examined."
 HESSIANS = "Both methods are offered the exact Hessian, and its calls are not counted."
 
 
@@ -29,12 +31,17 @@ def _alone(label: str, method: Method | str, problem: str, exact: bool) -> Compa
 _remembered = lru_cache(1024)(_alone)
 
 
+def _are_offered(chosen: dict[str, Any]) -> bool:
+    """A part of the reader's own may change, so nothing about it is remembered."""
+    return all(any(part is choice for choice in CHOICES.get(role, ())) for role, part in chosen.items())
+
+
 def _growing(baseline: str, chosen: dict[str, Any]) -> Iterator[Comparison]:
     """The comparison on the first problem, the first two, and so on."""
     method, exact, runs = Method(**chosen), isinstance(chosen["model"], parts.ExactHessian), []
-    offered = all(any(part is choice for choice in CHOICES.get(role, ())) for role, part in chosen.items())
+    solve = _remembered if _are_offered(chosen) else _alone
     for i, problem in enumerate(QUICK):
-        yours = (_remembered if offered else _alone)("yours", method, problem, exact)  # a reader's part may change
+        yours = solve("yours", method, problem, exact)
         runs += [*yours.runs, *_remembered(baseline, baseline, problem, exact).runs]
         yield replace(yours, methods=("yours", baseline), problems=QUICK[: i + 1], runs=tuple(runs))
 
@@ -47,6 +54,28 @@ def composed_view(baseline: str, **chosen: Any) -> View:
     return plots.profiles(*comparison.profile(), title), comparison.summary("html", baseline) + remark
 
 
+def _verdict(reference: Any, radius: Any, recovery: Any, is_conic: bool) -> str:
+    """A sentence on the convergence theorem, which reads no more of a method than this."""
+    model = parts.Conic() if is_conic else parts.BFGS()
+    found = converges(Method(reference, model, parts.Cauchy(), radius, recovery))
+    if cycle := found.counterexample:
+        detail = f"{cycle.kind} on {cycle.script.problem.name}, with a bounded B and steps that the theory allows"
+    elif found.verdict == "proved":
+        detail = f"N = {found.N}, for any bounded B and any step with a share of the Cauchy decrease"
+        detail += ", and any search that keeps a fixed angle to −g" * isinstance(recovery, parts.WolfeSearch)
+    else:
+        detail = found.reason
+    return f"<b>Convergence: {found.verdict}</b> ({escape(detail)}). {NOT_EXAMINED}"
+
+
+_remembered_verdict = lru_cache(256)(_verdict)
+
+
+def _convergence(chosen: dict[str, Any]) -> str:
+    decide = _remembered_verdict if _are_offered(chosen) else _verdict
+    return decide(chosen["reference"], chosen["radius"], chosen["recovery"], isinstance(chosen["model"], parts.Conic))
+
+
 def _bar(cost: float, higher: bool, kind: str) -> str:
     if np.isinf(cost):
         return f"<td>{'stops at a higher f' if higher else 'not solved'}</td>"
@@ -54,6 +83,7 @@ def _bar(cost: float, higher: bool, kind: str) -> str:
 
 
 def _pages(baseline: str, **chosen: Any) -> Iterator[str]:
+    header = ["problem", "yours: calls of f and of its gradient", baseline]
     rows = [f'<td class="ntr-waiting">{problem}</td><td></td><td></td>' for problem in QUICK]
     for i, comparison in enumerate(_growing(baseline, chosen)):
         costs = comparison.costs()
@@ -66,7 +96,8 @@ def _pages(baseline: str, **chosen: Any) -> Iterator[str]:
                 headline += f" Where both did, yours costs <b>{mean:.2f} times</b> as much"
                 headline += f" (95% interval {low:.2f} to {high:.2f})." if low < high else "."
             headline += f" {HESSIANS}" * isinstance(chosen["model"], parts.ExactHessian)
-        yield page(headline, ["problem", "yours: calls of f and of its gradient", baseline], rows)
+        yield page(f"{headline}<br>Convergence: deciding…", header, rows)
+    yield page(f"{headline}<br>{_convergence(chosen)}", header, rows)
 
 
 class Composer(Panel):
