@@ -4,7 +4,7 @@ NEWER_PYTHONS := 3.14 3.15
 # Runs are small or already parallel, and the stored outputs were made with one BLAS thread.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: reproduce test lab site animation lint test-attacks test-browser test-cutest test-install test-python test-released test-slips test-tolerances bench study refresh
+.PHONY: reproduce test lab site animation lint test-attacks test-browser test-cutest test-install test-proofs test-python test-released test-slips test-tolerances bench study refresh
 
 reproduce: .venv/installed
 	@$(BIN)/ntrlib reproduce --brief
@@ -48,6 +48,9 @@ test-python: $(NEWER_PYTHONS:%=test-python-%)
 test-python-%: build/python-%/installed
 	build/python-$*/venv/bin/pytest -q -n 2 tests/checks tests/comparison/test_store.py tests/comparison/test_jobs.py \
 		tests/comparison/test_compare.py tests/papers/test_lemmas.py tests/papers/test_reproductions.py
+
+test-proofs: .venv/installed
+	$(BIN)/pytest -q -n 2 --dist worksteal -m proofs tests
 
 test-released: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist worksteal -m released tests/released

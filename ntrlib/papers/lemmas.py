@@ -101,7 +101,10 @@ def digest(lemma: Lemma, family: Family) -> str:
     """Changes with anything that a proof or an attack depends on: the check, its helpers, the method and the solver."""
     claim = lemma.claim
     settings = claim.allowance, lemma.kind, lemma.proof, lemma.attack
-    return Digests(portable=True)((claim.inequalities, settings, family, Claim, Case))[:12]
+    decided = theorem_of(lemma)  # its check reaches the prover, on which nothing that is recorded depends
+    return Digests(portable=True)((vars(decided) if decided else claim.inequalities, settings, family, Claim, Case))[
+        :12
+    ]
 
 
 def covered(lemma: Lemma, family: Family) -> Family:

@@ -1,5 +1,6 @@
 """A paper's convergence theorem, as a claim that `checks.converges` decides."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -29,8 +30,9 @@ class Theorem:
             known("fact", self.fact, FACTS)
 
     def __call__(self, run: Run) -> Iterator[Inequality]:
-        """What a single run can show: that it keeps within the bound, if its method has one."""
-        if bound := converges(run.method).bound:
+        """What a single run can show: that it keeps within the bound, if its method has one and L is known."""
+        has_constants = math.isfinite(run.problem.lipschitz - run.problem.floor)
+        if has_constants and (bound := converges(run.method).bound):
             most = bound.on(run)
             yield Inequality(1 + np.arange(len(most)), most, premise=np.isfinite(most))
 

@@ -14,7 +14,7 @@ import numpy as np
 from ntrlib import parts
 from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, near_misses, run
 from ntrlib.checks.cases import SMOOTH
-from ntrlib.checks.measures import approach, cauchy_bound, cauchy_share, equal, lengths, predicted, thirds, vanishes
+from ntrlib.checks.measures import approach, cauchy_bound, cauchy_share, equal, lengths, predicted
 from ntrlib.checks.measures.conic import INTERPOLATION_ALLOWANCE, interpolation, unscaled_horizon, updates
 from ntrlib.checks.measures.rates import FALLING
 from ntrlib.checks.measures.statements import in_level_set
@@ -141,14 +141,14 @@ def off_newton(run: Run) -> Array:
 
 
 def eq_45(run: Run) -> Iterator[Inequality]:
-    middle, last = thirds(off_newton(run))
+    middle, last = measures.thirds(off_newton(run))
     yield Inequality(last, max(middle / 2, 1e-12))
 
 
 def theorem_12(run: Run) -> Iterator[Inequality]:
     _, e, e_next = approach(run)
-    middle, last = thirds(e_next / e)
-    yield Inequality(last, max(middle / 2, 1e-12), premise=vanishes(off_newton(run)))
+    middle, last = measures.thirds(e_next / e)
+    yield Inequality(last, max(middle / 2, 1e-12), premise=measures.vanishes(off_newton(run)))
 
 
 def _of_our_parts(claim: Claim, control: NearMiss) -> Lemma:

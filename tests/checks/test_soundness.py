@@ -244,7 +244,7 @@ def test_a_small_fault_is_no_rounding():
             ["Δ > 0", "no Hessian", "pred > 0", "‖g‖ > 0", "finite", "noise", "restarts", "z3"],
         ),
         ((ABOVE_F, "mo2006"), ["a search ends below the reference"]),
-        ((positive, "cui2014"), ["Δ > 0", "0 < ‖d‖ ≤ Δ"]),
+        ((positive, "quasi-newton"), ["Δ > 0", "0 < ‖d‖ ≤ Δ"]),
         ((gap, mean(lambda R, f: ETA * R + (1 - ETA) * f)), [f"the weight {1 - ETA!r} makes"]),
     ],
 )

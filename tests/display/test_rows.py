@@ -62,8 +62,19 @@ def test_the_lab_shows_what_compare_finds(monkeypatch):
     assert lab.text.value == expected.summary("html", "L-BFGS-B")
 
 
+@pytest.mark.parametrize(
+    ("radius", "verdict"), [(0, "proved</b> (N = 1"), (1, "unknown"), (2, "refuted</b> (the radius")]
+)
+def test_the_lab_says_whether_the_composed_rules_converge(monkeypatch, radius, verdict):
+    monkeypatch.setattr(composer, "QUICK", ("beale",))
+    lab = widgets.compose()
+    lab.controls["radius"].value = widgets.CHOICES["radius"][radius]
+    assert f"Convergence: {verdict}" in lab.rows.finish()
+
+
 def test_every_part_runs_or_is_refused(monkeypatch):
     monkeypatch.setattr(composer, "QUICK", ("beale",))
+    monkeypatch.setattr(composer, "_convergence", lambda chosen: "")
     lab = widgets.compose()
     for role, choices in widgets.CHOICES.items():
         for part in reversed(choices):

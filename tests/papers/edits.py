@@ -3,6 +3,7 @@
 import ast
 import json
 import linecache
+import re
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -24,31 +25,31 @@ class Edit(NamedTuple):
 EDITS = [
     Edit("ye2018", "Lemma 1", "between", "Inequality(D[1:], D[:-1])", "Inequality(D[:-1], D[1:])"),
     Edit("ye2018", "Eq. 33", "eq_33", "(1 - η) * μ", "μ"),
-    Edit("ye2018", "Lemma 3", "safe_share", "2 * τ", "20 * τ"),
+    Edit("ye2018", "Lemma 3", "short_steps_succeed", "2 * τ", "20 * τ"),
     Edit("ye2018", "Eq. 11, τ(κ)", "eq_11", "np.sqrt(κ) / (1 + κ)", "κ / (1 + κ)"),
     Edit("mo2006", "Lemma 3.2", "lemma_3_2", "run.trace.f, run.trace.reference", "run.trace.reference, run.trace.f"),
     Edit("mo2006", "Lemma 3.3", "lemma_3_3", "(1 - σ) / L", "1 / L"),
-    Edit("mo2006", "Lemma 3.5", "gains", "run.method.accept * δ", "10 * δ"),
-    Edit("mo2006", "Lemma 3.4, ω≥1", "falls_fit", "low + falls *", "low + 100 * falls *"),
-    Edit("cui2014", "Lemma 6", "lemma_6", "/ 4", "* 4"),
+    Edit("mo2006", "Eq. 3.12", "eq_3_12", "(1 - wolfe.sigma)", "10"),
+    Edit("mo2006", "Step to 3.6, ω≥1", "catches_up", " & (f[1:] < f[:-1])", ""),
+    Edit("cui2014", "Lemma 6", "lemma_6", "(2 + 2 * reach)", "2"),
     Edit("cui2014", "Lemma 7", "error_bound", "t.model_norm / (2 * room**2)", "t.model_norm / 2"),
-    Edit("cui2014", "Lemma 8", "safe_radius", "(4 * error_bound(run))", "(error_bound(run) / 4)"),
+    Edit("cui2014", "Lemma 8", "safe_radius", "/ error_bound(run)", "* 16 / error_bound(run)"),
     Edit("cui2014", "Lemma 10", "in_level_set", "run.trace.f[0]", "run.trace.f"),
     Edit("amini2014", "Bounds on R_k", "ceiling", "run.method.reference.memory", "0"),
     Edit("amini2014", "Window maximum", "toll", "run.method.accept * run.trace", "run.trace"),
-    Edit("amini2014", "Fall per window", "fall_per_window", ".min()", ".max()"),
-    Edit("amini2014", "Promised fall", "promise", "run.trace.gnorm / 2", "run.trace.gnorm * 2"),
+    Edit("amini2014", "Inner loop", "short_steps_succeed", "2 * τ", "20 * τ"),
+    Edit("cui2014", "Lemma 9", "lemma_9", "ceiling - λ * gain", "ceiling - gain"),
     Edit("simple-conic", "Lemma 1", "lemma_1", "(2 + 2 * lengths(b) * Δ)", "2"),
-    Edit("simple-conic", "Lemma 4", "error_constant", " + t.gnorm * b / room", ""),
-    Edit("simple-conic", "Lemma 5", "least_radius", "(safe_radius(run)) / 2", "(safe_radius(run)) * 200"),
+    Edit("simple-conic", "Lemma 4", "lemma_4", "H / 2 + ", ""),
+    Edit("simple-conic", "Lemma 5", "lemma_5", "c * safe_radius(run, μ)", "200 * safe_radius(run, μ)"),
     Edit("simple-conic", "Lemma 6, as proved", "lemma_6", "(1 - η) * μ", "η * μ"),
 ]
 # False only in a corner, or in a way that makes the check raise on some runs.
 SUBTLE = [
-    Edit("ye2018", "Lemma 3", "safe_share", "/ (L + β)", "/ L"),
+    Edit("ye2018", "Lemma 3", "short_steps_succeed", " + t.model_norm", ""),
     Edit("mo2006", "Lemma 4.1", "lemma_4_1", "1.01 *", "0.9 *"),
-    Edit("cui2014", "Theorem 11", "factors", "    return np.array(μ)", "        return np.array(μ)"),
-    Edit("simple-conic", "Lemma 5", "least_radius", "(safe_radius(run)) / 2", "(safe_radius(run)) * 2"),
+    Edit("simple-conic", "Lemma 4", "lemma_4", " + κ * t.gnorm * b", ""),
+    Edit("simple-conic", "Lemma 5", "lemma_5", "c * safe_radius(run, μ)", "2 * safe_radius(run, μ)"),
 ]
 
 
@@ -66,7 +67,8 @@ def notebook(paper):
     text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     tree, scope = ast.parse(text), {"__name__": "__main__"}
     kept = [node for node in tree.body if isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef)]
-    run_cell("\n".join(ast.get_source_segment(text, node) for node in kept) + "\n", scope)
+    named = [node for node in tree.body if re.match(r"paper = |\w+ = paper\.code\.\w+$", ast.unparse(node))]
+    run_cell("\n".join(ast.get_source_segment(text, node) for node in [*kept, *named]) + "\n", scope)
     sources = {node.name: ast.get_source_segment(text, node) for node in kept if isinstance(node, ast.FunctionDef)}
     calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call) and ast.unparse(node.func) == "show.checked"]
     named = [call.args[-1] for call in calls if isinstance(call.args[-1], ast.Dict)]

@@ -7,13 +7,12 @@ import numpy as np
 import pytest
 
 from ntrlib import papers, parts
-from ntrlib.checks import check, prove, run
-from ntrlib.checks.measures import cauchy_share
+from ntrlib.checks import check, converges, prove, run
 from ntrlib.methods.cui2014 import cui2014
 
 PAPER = papers.load("cui2014")
-examples, lemmas, tables, variants = (
-    import_module(f"{PAPER.code.__package__}.{name}") for name in ("examples", "lemmas", "tables", "variants")
+examples, tables, variants = (
+    import_module(f"{PAPER.code.__package__}.{name}") for name in ("examples", "tables", "variants")
 )
 variant = variants.variant
 
@@ -24,11 +23,8 @@ def verdict(name, solved):
 
 @dataclass(frozen=True)
 class CutAfterSuccess(parts.Cui):
-    def radii(self, model):
-        radius = self.mu0 * model.point.gnorm
-        while True:
-            yield radius
-            radius *= self.shrink
+    def after(self, state, trial, reach):
+        return self.State(self.shrink * state.mu, reach, None)
 
 
 @dataclass(frozen=True)
@@ -39,31 +35,28 @@ class Heavy(parts.WeightedMean):
         return max(state)
 
 
-@pytest.mark.parametrize("stall", [1e-2, 8.8e-5, 1e-12])
-def test_theorem_11_catches_a_stall_at_any_level(stall):
-    faulty = replace(examples.STALLING, method=replace(examples.EXACT, step=examples.Fading(0.2, stall)), steps=90)()
-    assert 1 < faulty.trace.gnorm_next.min() / stall < 1.01 and verdict("Theorem 11", faulty) == "fails"
-
-
 def test_theorem_11_needs_that_a_success_does_not_cut_mu():
-    faulty = run(replace(cui2014(), radius=CutAfterSuccess(0.1)), examples.PARABOLA, maxiter=20)
-    assert faulty.trace.gnorm_next.min() > 0.8 and verdict("Theorem 11", faulty) == "fails"
+    assert converges(replace(cui2014(), radius=CutAfterSuccess())).verdict == "refuted"
 
 
-def test_theorem_11_needs_a_reference_that_comes_down():
-    stuck = replace(cui2014(10, eta0=0.01), model=examples.Frozen(0.5))  # the full step goes from x to -x
-    sound = run(stuck, examples.PARABOLA, maxiter=60)
+def test_without_a_least_weight_theorem_11_is_not_proved_unless_the_curvature_has_a_floor():
+    assert "unless the curvature has one" in converges(replace(cui2014(), reference=Heavy(2))).reason
 
-    class Fixed:
-        memory = 4
 
-        def track(self, start):
-            while True:
-                yield 2 * start.f
+def test_without_a_floor_on_the_curvature_no_bound_can_hold():
+    """After one step, a tiny κ makes the radius huge, and it takes ever more rejections to bring it back."""
+    methods = (replace(cui2014(0.5), model=examples.Frozen(curvature)) for curvature in (1e-4, 1e-8, 1e-16))
+    rejections = [(run(each, examples.PARABOLA, maxiter=2).trace.outcome == "rejected").sum() for each in methods]
+    assert rejections == pytest.approx(np.log([1e4, 1e8, 1e16]) / np.log(4), abs=1.5)
 
-    faulty = run(replace(stuck, reference=Fixed()), examples.PARABOLA, maxiter=60)
-    assert faulty.trace.gnorm_next.min() > 0.999 and verdict("Theorem 11", faulty) == "fails"
-    assert verdict("Theorem 11", sound) == "holds"
+
+def test_our_weights_and_radius_are_among_those_that_the_proofs_cover():
+    t, gaps = run(cui2014(), "rosenbrock").trace, import_module(f"{PAPER.code.__package__}.gaps")
+    f, M = np.append(t.f[0], t.f_next[t.outcome == "accepted"]), t.reference[t.outcome == "accepted"]
+    windows = [tuple(f[max(0, k - 3) : k + 1]) for k in range(M.size)]
+    assert [gaps.AnyMean(4, 0.25).value(gaps.AnyMean.State(each, np.mean(each))) for each in windows] == pytest.approx(
+        M
+    )
 
 
 def test_theorem_12_needs_eq_45():
@@ -73,19 +66,13 @@ def test_theorem_12_needs_eq_45():
     assert {verdict(name, linear) for name in ("Lemma 6", "Lemma 7", "Lemma 9", "Theorem 11")} == {"holds"}
 
 
-def test_no_beta_serves_the_near_miss_for_lemma_6():
-    shares = [cauchy_share(replace(examples.FADING, steps=steps)()) for steps in (7, 100, 300)]
-    assert shares[0] > 0.24 and shares[1] < 1e-2 and shares[2] < 1e-6
-
-
 def test_no_constant_serves_the_near_miss_for_lemma_7():
     radii = [replace(cui2014(), radius=parts.Cui(mu0)) for mu0 in (1e-3, 1e-6)]
     first = [replace(examples.MISLED, method=method)().trace[0] for method in radii]
     assert [abs(t.f - t.f_trial - t.predicted) / t.step_norm for t in first] == pytest.approx([0.01, 0.01], rel=1e-3)
 
 
-def test_the_near_miss_for_lemma_8_never_accepts_and_that_for_lemma_9_goes_above_f0():
-    assert set(examples.CYCLING().trace.outcome) == {"rejected"}
+def test_the_near_miss_for_lemma_9_goes_above_f0():
     t = PAPER.lemma("Lemma 9").control().trace
     assert t.f_next.max() > t.f[0]
 
@@ -93,13 +80,6 @@ def test_the_near_miss_for_lemma_8_never_accepts_and_that_for_lemma_9_goes_above
 def test_the_induction_for_lemma_9_is_refuted_without_a_least_weight():
     heavy = replace(cui2014(m=2), reference=Heavy(2))
     assert prove(PAPER.lemma("Induction for Lemma 9").claim, heavy, steps=3).verdict == "refuted"
-
-
-def test_the_recomputed_mu_gives_the_radius():
-    solved = run(replace(cui2014(), model=examples.Frozen(30.0)), "rosenbrock", maxiter=30)
-    t, mu = solved.trace, lemmas.factors(solved)
-    assert {0.25, 1.5} <= set((mu[1:] / mu[:-1]).round(9))
-    assert t.radius == pytest.approx(mu * t.gnorm / np.where(t.f == t.f[0], 1, 30))
 
 
 def test_a_bad_reading_is_named():

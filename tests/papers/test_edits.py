@@ -22,7 +22,11 @@ NUMBER = r"(-?[\d.]+(?:e[+-]\d+)?)"
 
 @pytest.mark.parametrize(
     "edit",
-    [*EDITS, *(pytest.param(each, marks=pytest.mark.attack) for each in SUBTLE)],
+    [
+        EDITS[0],
+        *(pytest.param(each, marks=pytest.mark.proofs) for each in EDITS[1:]),
+        *(pytest.param(each, marks=pytest.mark.attack) for each in SUBTLE),
+    ],
     ids=lambda edit: f"{edit.paper}, {edit.function}",
 )
 def test_a_false_edit_fails_and_shows_which_numbers_broke_which_inequality(edit):
@@ -117,13 +121,13 @@ def test_a_claim_that_rests_on_a_failed_one_says_so_everywhere(mine, capsys):
     edit(mine / "method.py", "CLAIMS = [", 'CLAIMS = [\n    Claim("Theorem", "", lemma_1),')
     edit(mine / "paper.toml", 'place = "Section 2"', 'uses = ["Lemma 2"]\n[claims.Theorem]\nuses = ["Lemma 1"]')
     rests = "rests on Lemma 2, which fails"
-    assert [v.rests_on for v in assess(papers.load(mine)).verdicts] == [("Lemma 2",), ("Lemma 2",), ()]
+    assert [v.rests_on for v in assess(papers.load(mine)).verdicts] == [("Lemma 2",), ("Lemma 2",), (), ("Lemma 2",)]
     assert rests in show.checked(mine, "Theorem").html
-    assert show.findings(mine).html.count(rests) == show.verdicts(mine).html.count(rests) == 2
-    assert sum("rests on a failure" in text.get_text() for text in show.proof_map(mine).axes[0].texts) == 2
+    assert show.findings(mine).html.count(rests) == show.verdicts(mine).html.count(rests) == 3
+    assert sum("rests on a failure" in text.get_text() for text in show.proof_map(mine).axes[0].texts) == 3
     assert main(["reproduce", str(mine)]) == 1
     out = capsys.readouterr().out
-    assert out.count(rests) == 2 and "Inequality(cauchy_bound(run) * 2, predicted(run)) fails at trial 0" in out
+    assert out.count(rests) == 3 and "Inequality(cauchy_bound(run) * 2, predicted(run)) fails at trial 0" in out
 
 
 def test_what_is_proved_does_not_fail_by_the_rounding_of_a_run(mine):

@@ -42,12 +42,55 @@ def test_the_example_reproduces_under_any_name_and_is_never_written_over(tmp_pat
     assert main(["reproduce", str(mine)]) == 0
     out, err = capsys.readouterr()
     assert "invented" in out and "proved" in out and record.AGREED in err
-    assert [v.standing for v in assess(papers.load(mine)).verdicts] == ["proved", "survived attack"]
+    assert [v.standing for v in assess(papers.load(mine)).verdicts] == ["proved", "survived attack", "proved"]
     assert show.checked(mine).html.count("Near miss, caught") == 2
     (mine / "method.py").write_text("mine")
     (mine / "paper.toml").unlink()
     assert main(["new", str(mine)]) == 2
     assert (mine / "method.py").read_text() == "mine" and not (mine / "paper.toml").exists()
+
+
+NEVER_FORGETS = """
+from ntrlib import Method
+from ntrlib.papers import theorem
+
+class Window(parts.ReferenceRule):
+    def first(self, start):
+        return (start.f,)
+
+    def after(self, window, trial):
+        return (max(window), *window[1:][-9:], trial.point.f)
+
+    def value(self, window):
+        return max(window)
+
+def build(mu=0.1):
+    return Method(Window(), parts.BFGS(), parts.Dogleg(), parts.Classical(), accept=mu)
+
+CLAIMS = [checks.NEVER_RISES, theorem("Theorem"), theorem("Floor", fact="floor")]
+"""
+
+
+def test_a_window_that_never_forgets_is_refuted_with_its_cycle(folder, capsys):
+    mine = folder('[parameters]\nmu = { range = "(0, 1)" }', NEVER_FORGETS)
+    paper = papers.load(mine)
+    assert [v.standing for v in assess(paper).verdicts] == ["proved", "fails", "undecided"]
+    main(["reproduce", str(mine)])
+    assert "the method cycles" in capsys.readouterr().out and "<img" in show.checked(mine, "Theorem").html
+    exec(paper.verdict(paper.lemma("Theorem")).explanation.repeat, scope := {"paper": paper})
+    t = scope["run"].trace
+    assert (t.x[2:] == -t.x[1:-1]).all() and (t.reference == t.f[0]).all() and (t.gnorm == 1).all()
+
+
+def test_a_hypothesis_that_we_add_is_shown_wherever_the_verdict_is(folder):
+    mine = folder(
+        '[claims.Theorem]\ngiven = "a <wind>"', 'from ntrlib.papers import theorem\nCLAIMS = [theorem("Theorem")]'
+    )
+    (mine / "method.py").write_text(
+        (mine / "method.py").read_text("utf-8").replace('"ye2018"', '"ye2018-tables"'), "utf-8"
+    )
+    for shown in show.findings, show.checked, show.verdicts:
+        assert "iven a &lt;wind&gt;" in shown(mine).html and "proved" in shown(mine).html
 
 
 def test_an_edit_is_read_at_once_and_a_slip_departs_from_the_record(tmp_path, capsys):

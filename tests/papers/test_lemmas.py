@@ -9,13 +9,14 @@ from ntrlib import METHODS, papers, parts
 from ntrlib.checks import check, faults, near_misses, run
 from ntrlib.checks.measures import rates
 from ntrlib.core.identity import Digests
+from ntrlib.papers.lemmas import theorem_of
 from tests.papers.edits import notebook
 
 PAPERS = {key: papers.load(key) for key in papers.KEYS}
 read_notebook = cache(notebook)
+LEMMAS = [(key, lemma) for key in PAPERS for lemma in PAPERS[key].lemmas if not theorem_of(lemma)]
 each_lemma = pytest.mark.parametrize(
-    ("key", "lemma"),
-    [pytest.param(key, lemma, id=f"{key}, {lemma.claim.name}") for key in PAPERS for lemma in PAPERS[key].lemmas],
+    ("key", "lemma"), LEMMAS, ids=[f"{key}, {each.claim.name}" for key, each in LEMMAS]
 )
 SUPERLINEAR = ("ye2018", "Theorem 2"), ("cui2014", "Theorem 12"), ("amini2014", "Superlinear convergence")
 
@@ -36,6 +37,23 @@ def test_the_notebook_shows_the_check_that_gives_the_verdict(key, lemma):
     name = examined[lemma.claim.name]
     assert Digests()(scope[name]) == Digests()(lemma.claim.inequalities)
     assert len(sources[name].splitlines()) <= 12
+
+
+GLOBAL_THEORY = {
+    "ye2018": "Lemma 1; Lemma 2; Lemma 3; Theorem 1",
+    "mo2006": "Lemma 3.1; Lemma 3.2; Lemma 3.3; Lemma 3.4; Lemma 3.5; Theorem 3.1",
+    "cui2014": "Lemma 6; Lemma 7; Lemma 8; Lemma 9; Lemma 10; Theorem 11",
+    "simple-conic": "Lemma 1; Lemma 2; Lemma 3; Lemma 4; Lemma 5; Lemma 6, as stated; Theorem 7",
+    "amini2014": "Our theorem",
+}
+
+
+@pytest.mark.parametrize("key", GLOBAL_THEORY)
+def test_the_global_theory_is_proved_or_else_refuted_with_its_repair_proved(key):
+    recorded = {row["claim"]: (row["verdict"], row["evidence"]) for row in PAPERS[key].recorded("claims")}
+    repairs = {entry["repairs"]: name for name, entry in PAPERS[key].about["claims"].items() if "repairs" in entry}
+    for name in GLOBAL_THEORY[key].split("; "):
+        assert recorded[repairs[name] if recorded[name][0] == "fails" else name] == ("holds", "proved"), name
 
 
 @pytest.mark.parametrize(("key", "name"), SUPERLINEAR)

@@ -1,6 +1,6 @@
 """Mo's counterexample and its repair, what its theorems need, and the readings of its Table 1."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from importlib import import_module
 
@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 
 from ntrlib import METHODS, Problem, papers, problems
-from ntrlib.checks import along, check, hunt, prove, run
+from ntrlib.checks import along, check, converges, run
 from ntrlib.checks.faults import Deflated
 from ntrlib.checks.measures import cauchy_share, local_runs
 from ntrlib.methods.mo2006 import mo2006, mo2006_tables, tracls_tables
+from ntrlib.papers import Family
 from ntrlib.papers.paper import table_cells
+from ntrlib.parts import DaiZhang
 from ntrlib.parts.recovery import CompoundHalving
 
 PAPER = papers.load("mo2006")
@@ -49,28 +51,49 @@ def test_with_any_window_the_same_matrices_converge(omega):
     assert PAPER.code.stall(omega).trace.gnorm.min() < 1e-6
 
 
-@pytest.mark.parametrize("name", ["Lemma 3.4, ω≥1", "Theorem 3.1, ω≥1"])
-def test_the_attack_that_the_repair_survives_breaks_it_without_a_window(name):
-    lemma = PAPER.lemma(name)
-    build, ranges, within = lemma.family
-    found = hunt(lemma.claim, build, ranges | {"omega": (0, 3)}, within=within, runs=40, **lemma.attack)
-    assert found.verdict == "fails" and found.case.parameters["omega"] == 0
+def test_the_cycle_that_refutes_lemma_3_4_has_no_reset_and_a_radius_that_does_not_vanish():
+    stalled = PAPER.runs_for(PAPER.lemma("Lemma 3.4"))[-1]
+    t, since_reset = stalled.trace, along(stalled, stalled.method.reference, "since_reset")
+    assert (since_reset == np.arange(len(t))).all() and (t.outcome == "accepted").all() and t.radius.min() == 0.8
 
 
-def test_without_1_4_the_global_theory_fails_at_the_papers_own_parameters():
-    method = replace(examples.hopping(omega=10), reference=examples.Unlowered())
-    stalled = run(method, PAPER.code.stall(steps=1).problem, maxiter=800)
-    assert stalled.trace.gnorm.min() > 1
-    assert verdict("Lemma 3.4", stalled) == verdict("Theorem 3.1", stalled) == "fails"
-    sound, ordinary = (run(replace(mo2006(), reference=r), "dixon") for r in (mo2006().reference, method.reference))
-    for name in "Step to 3.6, ω≥1", "Lemma 3.4, ω≥1", "Theorem 3.1, ω≥1":
-        assert (verdict(name, sound), verdict(name, ordinary)) == ("holds", "fails")
+@dataclass(frozen=True)
+class Unreset(DaiZhang):
+    """The reference with (1.3) switched off: it counts its resets, and keeps f^r through them."""
+
+    def after(self, state, trial):
+        new = DaiZhang.after(self, state, trial)
+        return new if new.since_reset else new._replace(f_r=state.f_r)
 
 
-def test_without_1_3_the_global_theory_fails():
-    stalled = examples.UNRESET()
-    assert stalled.trace.gnorm.min() > 1
-    assert verdict("Lemma 3.5", stalled) == verdict("Theorem 3.1", stalled) == "fails"
+@dataclass(frozen=True)
+class Ageless(DaiZhang):
+    """The reference with (1.4) switched off: p never gets beyond 1."""
+
+    def after(self, state, trial):
+        return DaiZhang.after(self, state._replace(since_reset=0), trial)
+
+
+def test_without_1_4_the_theorem_fails_at_the_papers_own_parameters():
+    assert converges(replace(mo2006(), reference=Ageless())).verdict == "refuted"
+    ordinary = run(replace(mo2006(), reference=examples.Unlowered()), "dixon")
+    assert (verdict("Step to 3.6, ω≥1", run(mo2006(), "dixon")), verdict("Step to 3.6, ω≥1", ordinary)) == (
+        "holds",
+        "fails",
+    )
+
+
+def test_without_1_3_the_theorem_fails_and_lemma_3_5_is_not_proved():
+    method = replace(mo2006(), reference=Unreset(1, 1, 1))
+    assert converges(method).verdict == "refuted"
+    lemma = PAPER.lemma("Lemma 3.5")._replace(proof=Family(lambda: method, {}))
+    assert "the fall of the ceiling is missing" in PAPER.proof(lemma).reason
+
+
+@pytest.mark.proofs
+@pytest.mark.parametrize(("mu", "v", "omega"), [(1, 20, 1), (4, 1, 2), (10, 3, 1), (3, 30, 3)])
+def test_the_ceiling_falls_within_the_period_that_the_notebook_derives(mu, v, omega):
+    assert mu + v + omega >= converges(mo2006(mu, v, omega)).N
 
 
 def test_without_lemma_3_2_the_search_never_falls_out_of_use_and_the_rate_is_lost():
@@ -79,11 +102,6 @@ def test_without_lemma_3_2_the_search_never_falls_out_of_use_and_the_rate_is_los
     for method, expected in (sound, "holds"), (replace(sound, reference=Deflated(share=-0.5)), "fails"):
         runs = local_runs(method, maxiter=60)[4:]
         assert verdict("Lemma 4.2", *runs) == verdict("Theorem 4.1", *runs) == expected
-
-
-@pytest.mark.parametrize("name", ["Lemma 3.1", "Lemma 3.2", "Eqs. 3.14–3.17", "Step to 3.6, ω≥1"])
-def test_the_algebra_is_proved_at_the_papers_own_parameters(name):
-    assert prove(PAPER.lemma(name).claim, "mo2006").verdict == "proved"
 
 
 def test_no_figure_counts_that_a_reading_was_chosen_on_or_that_repeats_another():

@@ -87,7 +87,7 @@ def test_the_csv_has_a_row_for_each_published_cell_and_keeps_the_released_column
     assert len(rows) == 4 * 4 and ",".join(rows[0]).startswith("paper,table,problem,n,method,quantity,published,ours")
     assert main(["reproduce", str(EXAMPLE), "--format", "csv", "--brief"]) == 0
     (row,) = csv.DictReader(io.StringIO(capsys.readouterr().out))
-    assert (row["table figures exact"], row["claims that hold"], row["proved"]) == ("13", "2", "1")
+    assert (row["table figures exact"], row["claims that hold"], row["proved"]) == ("13", "3", "2")
 
 
 @pytest.mark.parametrize(("format", "sign"), [("text", "-----"), ("markdown", "|---"), ("latex", r"\begin{tabular}")])

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from ntrlib import papers, parts
-from ntrlib.checks import check, run
-from ntrlib.checks.faults import Distorted, Inflated
+from ntrlib.checks import check, converges, run
 from ntrlib.problems.problem import bowl
 
 PAPER = papers.load("simple-conic")
@@ -28,7 +27,7 @@ def test_the_claims_on_our_own_model_cover_the_papers_ranges():
 def test_on_a_falling_exponential_x_escapes_while_the_other_claims_hold(parameters):
     slide = run(PAPER.build(**parameters), empirical.SLOPE, gtol=0, maxiter=100)
     assert slide.result.nit == 100 and slide.result.x[0] > 20 and empirical.escapes(slide)
-    assert {verdict(name, slide) for name in ("Lemma 2", "Lemma 5", "Lemma 6, as proved", "Theorem 7")} == {"holds"}
+    assert {verdict(name, slide) for name in ("Lemma 2", "Lemma 5", "Lemma 6, as proved")} == {"holds"}
 
 
 def test_the_escape_owes_nothing_to_our_epsilon():
@@ -46,25 +45,22 @@ def test_on_the_near_miss_of_lemma_5_the_radius_vanishes_and_the_gradient_does_n
     assert t.radius[-1] < 1e-6 and t.gnorm.min() > 0.5
 
 
-def test_on_the_near_miss_of_lemma_6_and_theorem_7_the_reference_and_x_cycle():
+def test_on_the_near_miss_of_lemma_6_the_reference_and_x_cycle():
     t = PAPER.lemma("Lemma 6, as proved").control().trace
     assert t.reference[-1] == pytest.approx(t.reference[-3]) and abs(t.reference[-1] - t.reference[-2]) > 0.05
     assert t.gnorm.min() == pytest.approx(0.4)
 
 
-SOUND = replace(PAPER.build(eta=0.01, mu=0.9), model=Distorted(parts.Scalar(), 0.5))  # its full step takes x to -x
+def test_theorem_7_needs_a_floor_under_the_radius():
+    assert converges(replace(METHOD, radius=lemmas.Dwindling())).counterexample.kind == "the radius collapses"
 
 
-@pytest.mark.parametrize(
-    "part",
-    [{"radius": lemmas.Dwindling(0.002)}, {"reference": Inflated(SOUND.reference)}],
-    ids=["a floor under the radius", "a reference that falls"],
-)
-def test_theorem_7_needs(part):
-    problem = bowl(x0=0.4, floor=100.0)
-    assert verdict("Theorem 7", run(SOUND, problem, maxiter=750)) == "holds"
-    stalled = run(replace(SOUND, **part), problem, maxiter=750, maxfev=np.inf)
-    assert stalled.trace.gnorm.min() > 0.19 and verdict("Theorem 7", stalled) == "fails"
+def test_our_step_7_is_in_the_class_that_the_proofs_cover():
+    for each in lemmas.runs()[:9]:
+        t, rule = each.trace, METHOD.radius
+        Δ, after, reach = t.radius[:-1], t.radius[1:], (t.gnorm / t.model_norm)[1:]
+        least = np.minimum(np.where(t.ratio[:-1] >= rule.high, Δ, rule.damp * Δ), rule.damp * reach)
+        assert np.where(t.outcome[:-1] == "accepted", after >= 0.999 * least, after == rule.damp * Δ).all()
 
 
 class Freezing(parts.ReferenceRule):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ntrlib import METHODS, Problem, papers, parts, problems
-from ntrlib.checks import Case, Hypotheses, check, faults, hunt, measures, near_misses, run
+from ntrlib.checks import Case, Hypotheses, check, converges, faults, hunt, measures, near_misses, run
 from ntrlib.checks.cases import SMOOTH
 from ntrlib.checks.hypotheses import Law, Play
 from ntrlib.checks.measures.rates import CENTRED
@@ -25,7 +25,7 @@ def test_half_steps_meet_the_premises_of_theorem_1_and_stop_at_22_thirds_unless_
     stalled, repaired = PAPER.code.half_steps(), PAPER.code.half_steps("max")
     assert (stalled.trace.model_norm == 1).all() and measures.cauchy_share(stalled) == pytest.approx(0.475)
     assert stalled.result.x[0] == pytest.approx(22 / 3) and abs(repaired.result.x[0]) < 1e-12
-    assert (verdict("Theorem 1", stalled), verdict("Theorem 1, repaired", repaired)) == ("fails", "holds")
+    assert verdict("Theorem 1, repaired", repaired) == "holds"  # it keeps within the bound
 
 
 @pytest.mark.parametrize("success", ["step", "max"])
@@ -34,17 +34,20 @@ def test_the_scaled_newton_step_stalls_outside_eq_11_and_so_is_not_held_against_
     t = stalled.trace
     assert t.model_least.min() > 0 and t.model_norm.max() == 1 and measures.cauchy_share(stalled) < 1e-6
     assert t.gnorm.min() == pytest.approx(9.452, abs=1e-3)
-    assert (verdict("Theorem 1, scaled Newton step", stalled), verdict("Theorem 1", stalled)) == ("fails", "holds")
+    assert (verdict("Theorem 1, scaled Newton step", stalled), verdict("Theorem 1, bounded κ", stalled)) == (
+        "fails",
+        "holds",
+    )
 
 
-@pytest.mark.parametrize("name", ["Theorem 1", "Theorem 1, scaled Newton step"])
-def test_the_attacks_end_on_a_stall_and_not_merely_beyond_the_bound(name):
-    gnorm = PAPER.case(PAPER.lemma(name))._replace(steps=1000).run(ye2018).trace.gnorm
+def test_the_attack_ends_on_a_stall_and_not_merely_beyond_the_bound():
+    gnorm = PAPER.case(PAPER.lemma("Theorem 1, scaled Newton step"))._replace(steps=1000).run(ye2018).trace.gnorm
     assert gnorm.min() > 0.1 * gnorm[0] and gnorm[-1] == pytest.approx(gnorm[len(gnorm) // 2], rel=1e-6)
 
 
-@pytest.mark.parametrize("name", ["Theorem 1, repaired", "Theorem 1, bounded κ"])
-def test_the_repaired_theorems_need_a_reference_that_follows_f_down(name):
+def test_the_repaired_theorems_need_a_reference_that_follows_f_down():
+    name = "Theorem 1, bounded κ"
+
     class Frozen(parts.GuMo):
         def after(self, state, trial):
             return state
@@ -54,6 +57,7 @@ def test_the_repaired_theorems_need_a_reference_that_follows_f_down(name):
     sound = PAPER.lemma(name).family.build(delta0=16.0, mu=0.3, c1=0.9)
     assert verdict(name, case.run(sound)) == "holds"
     assert verdict(name, case.run(replace(sound, reference=Frozen()))) == "fails"
+    assert converges(replace(ye2018(success="max"), reference=Frozen())).verdict == "refuted"
 
 
 def test_theorem_2_needs_both_eq_43_and_the_whole_step():
@@ -135,5 +139,13 @@ def test_theorem_1_survives_under_the_printed_rule_for_steps_that_are_not_needle
         return replace(ye2018(**parameters), step=step)
 
     within = PAPER.lemma("Theorem 1, scaled Newton step").family.within
-    found = hunt(PAPER.lemma("Theorem 1").claim, build, PAPER.about["ranges"], SMOOTH, runs=30, steps=60, within=within)
+    found = hunt(
+        PAPER.lemma("Theorem 1, bounded κ").claim,
+        build,
+        PAPER.about["ranges"],
+        SMOOTH,
+        runs=30,
+        steps=60,
+        within=within,
+    )
     assert found.verdict == "holds"

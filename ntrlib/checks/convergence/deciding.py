@@ -22,6 +22,7 @@ from ntrlib.checks.explanation import WRAPPED, Explained, Explanation
 from ntrlib.checks.hypotheses import Hypotheses
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch, inside, validating_symbols
+from ntrlib.checks.proofs.inquiry import MORE
 from ntrlib.checks.proofs.lifting import lifted
 from ntrlib.checks.proofs.machine import has_wolfe_search
 from ntrlib.checks.proofs.purity import asks_for_type
@@ -36,8 +37,8 @@ from ntrlib.methods import resolve
 from ntrlib.solver.method import Method
 
 STATEMENT = "liminf ‖g_k‖ = 0"
-SHARES = 2  # of WORK, for a call: it makes two proofs, where `prove` makes one
-PROVING = 0.7  # the share of the work in hand for a proof; a search for a cycle may follow it
+SHARES = 1.75  # of WORK, for a call: it makes two proofs, where `prove` makes one
+PROVING = 0.9  # the share of the work in hand for a proof; a search for a cycle may follow it
 SCREENING = 0.25  # the share of WORK for the search that comes before it
 OPINIONS = 8  # the fewest runs of a second opinion
 SUSPECTS = 5  # the points of the ranges at which a cycle is sought
@@ -126,7 +127,8 @@ def _missing(fact: str) -> Iterator[None]:
     try:
         yield
     except Undecided as why:
-        raise Undecided(f"{fact}: {why}") from None
+        more = f" ({MORE})" if isinstance(why, Exhausted) else ""
+        raise Undecided(f"{fact}: {why}{more}") from None
 
 
 class Decision:
@@ -277,7 +279,7 @@ class Decision:
             if self.done
             else "nothing is covered"
         )
-        return f"{ran_out}, and {covered}. A larger `effort` allows more"
+        return f"{ran_out}, and {covered}; {MORE}"
 
 
 def decide(

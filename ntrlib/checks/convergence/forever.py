@@ -22,6 +22,8 @@ from ntrlib.solver.method import Method
 
 LONGEST_PERIOD = 24
 SETTLING = 3 * LONGEST_PERIOD  # trials after the opening; the last two thirds of them show the period
+# Whether to follow the reference in detail, and whether to leave out the equations of products. The quickest is first.
+TRIES = (False, True), (True, True), (True, False)
 MARGINS = (Fraction(1, 1000), Fraction(1, 2))  # shares of a number by which a guessed bound is wider than it
 
 
@@ -62,7 +64,7 @@ def _outlasting(numbers: dict[Any, Any], first: dict[Any, Fraction], second: dic
     spare = {"height": first["height"] / 2, "reference": first["reference", "less f"] / 100}
     facts = Facts()
     for (name, allowed), other in product(spare.items(), fading):
-        if allowed > 0 and other != name:
+        if allowed > 0 and name in numbers and other != name:
             multiple, least = _rounded(allowed / first[other] / 2, up=False), _rounded(first[name] - allowed, up=False)
             facts[name, "outlasts", other] = numbers[name] - multiple * numbers[other] >= least
     return facts
@@ -154,16 +156,21 @@ class Stall:
         after = Position(height, point.reach, radius_state, reference_state, moves)
         return after, goes_on, world.all(*keeps, world.any(accepted, may_be_rejected))
 
-    def _quantities(self, at: Position) -> dict[Any, Any]:
-        """The numbers of a position, by themselves and as seen from f and from the step."""
+    def _quantities(self, at: Position, in_detail: bool) -> dict[Any, Any]:
+        """The numbers of a position, by themselves and as seen from f and from the step.
+
+        Without detail, nothing is followed of the reference but how far it is above f.
+        """
         radius, reference = self._values(at)
         f, number = self._iterate(at.height, None).f, self.world.number
-        found = {"height": at.height, "reach": at.reach, "radius": radius, "reference": reference}
-        found |= {("radius", i): number(x) for i, (_, x) in enumerate(leaves(at.radius_state))}
-        kept = {("reference", i): number(x) for i, (_, x) in enumerate(leaves(at.reference_state))}
-        above_f = {(name, "less f"): x - f for name, x in (kept | {"reference": reference}).items()}
         room = radius - self.script.length(at.moves, at.height, radius)
-        return found | kept | above_f | {"room": room, "above the limit": at.height - self._limit}
+        found: dict[Any, Any] = {"height": at.height, "reach": at.reach, "radius": radius, "room": room}
+        found |= {"above the limit": at.height - self._limit, ("reference", "less f"): reference - f}
+        found |= {("radius", i): number(x) for i, (_, x) in enumerate(leaves(at.radius_state))}
+        if in_detail:
+            kept = {("reference", i): number(x) for i, (_, x) in enumerate(leaves(at.reference_state))}
+            found |= {"reference": reference, **kept, **{(name, "less f"): x - f for name, x in kept.items()}}
+        return found
 
     @property
     def _limit(self) -> Fraction:
@@ -172,17 +179,18 @@ class Stall:
     def _numbers(self, terms: dict[Any, Any]) -> dict[Any, Fraction]:
         values = [self.world.number(x).exact for x in terms.values()]
         if None in values:  # there is a root among them
-            values = (
-                self.world.possible(self.world.all(*(x == x for x in terms.values())), show=tuple(terms.values())) or []
-            )
+            values = self.world.possible(show=tuple(terms.values())) or []
         return dict(zip(terms, map(Fraction, values)))  # type: ignore[arg-type]
 
     def _guesses(self, at: Position, samples: list[dict[Any, Fraction]]) -> Facts:
         """What the rules state, and bounds near what each number has been."""
-        f, numbers, facts = self._iterate(at.height, None).f, self._quantities(at), Facts()
+        f, facts = self._iterate(at.height, None).f, Facts()
+        numbers = self._quantities(at, in_detail="reference" in samples[0])
         for rule, state in (self.radius, at.radius_state), (self.reference, at.reference_state):
             own = stated(self.world, rule, state, f, self.f0)
             facts |= {(rule is self.radius, name): fact for name, fact in own.items()}
+        for i, (_, x) in enumerate(leaves(at.reference_state)):
+            facts["stays above f", i] = self.world.number(x) >= f
         for name, x in numbers.items():
             low, high = min(each[name] for each in samples), max(each[name] for each in samples)
             facts |= {(name, "> 0"): x > 0, (name, "≥ 0"): x >= 0, (name, "≤ 0"): x <= 0}
@@ -198,7 +206,7 @@ class Stall:
         rows = [self._numbers(dict(enumerate([at.height, *self._values(at)]))) for at in positions]
         signs = [[(b[i] > a[i]) - (b[i] < a[i]) for i in a] for a, b in pairwise(rows)]
         period = next((p for p in range(1, LONGEST_PERIOD + 1) if signs[p:] == signs[:-p]), 1)
-        yield from dict.fromkeys([period, 1])
+        yield from dict.fromkeys([1, period])
 
     def _is_closed(self, entry: Position, samples: list[dict[Any, Fraction]], period: int) -> bool:
         world = self.world
@@ -238,11 +246,12 @@ class Stall:
             if goes_on is False:
                 return True
             positions.append(at)
-        late = positions[-2 * LONGEST_PERIOD - 1 :]
-        for period in self._periods(late):
+        periods = list(self._periods(positions[-2 * LONGEST_PERIOD - 1 :]))
+        for (in_detail, is_linear), period in product(TRIES, periods):
             sampled = positions[-2 * period - 1 :: period]
-            if len({shape(at[2:4]) for at in sampled}) == 1:
-                samples = [self._numbers(self._quantities(at)) for at in sampled]
-                if self._is_closed(sampled[0], samples, period):
-                    return True
+            if len({shape(at[2:4]) for at in sampled}) == 1 and (is_linear or world.equations):
+                samples = [self._numbers(self._quantities(at, in_detail)) for at in sampled]
+                with world.linear(is_linear):
+                    if self._is_closed(sampled[0], samples, period):
+                        return True
         return False
