@@ -70,6 +70,7 @@ bench: .venv/cutest
 	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/comparing.py
 	$(BIN)/python benchmarks/proofs.py
+	$(BIN)/python -m benchmarks.convergence
 	$(BIN)/python -m benchmarks.widgets
 
 study: .venv/cutest

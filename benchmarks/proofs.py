@@ -8,31 +8,17 @@ from dataclasses import replace
 from functools import partial
 from statistics import median
 
-import z3
 from console import run_named, show
 from hard_rules import Endless, Forking, Powers
 from jupyter_client.manager import start_new_kernel
+from timed import cpu, peer
 
 from ntrlib import checks, papers, parts
 from ntrlib.methods.amini2014 import STANDARD
+from ntrlib.papers.lemmas import theorem_of
 
 
-def cpu() -> float:
-    return sum(os.times()[:4])
-
-
-def peer() -> float:
-    """z3 alone, on a fixed question: nine pigeons do not fit in eight holes."""
-    solver, start = z3.Solver(), cpu()
-    pigeons = [[z3.Bool(f"p{i}_{j}") for j in range(8)] for i in range(9)]
-    solver.add(*map(z3.Or, pigeons))
-    for hole in zip(*pigeons):
-        solver.add(*(z3.Not(z3.And(a, b)) for i, a in enumerate(hole) for b in hole[:i]))
-    assert solver.check() == z3.unsat
-    return cpu() - start
-
-
-def timed(claim, method, ranges=None) -> float:
+def seconds_for(claim, method, ranges=None) -> float:
     start = cpu()
     checks.prove(claim, method, ranges)
     return cpu() - start
@@ -47,7 +33,7 @@ def printed_calls():
     """Each group's name, and its calls."""
     for key in papers.KEYS:
         paper = papers.load(key)
-        lemmas = [lemma for lemma in paper.lemmas if lemma.kind == "check"]
+        lemmas = [lemma for lemma in paper.lemmas if lemma.kind == "check" and not theorem_of(lemma)]
         calls = [(lemma.claim, paper.family_of(lemma).build, paper.family_of(lemma).ranges) for lemma in lemmas]
         calls += [(claim, paper.build, paper.family.ranges) for claim in checks.REFERENCE_CLAIMS]
         yield f"{key}: each lemma, over all the ranges", calls
@@ -75,7 +61,7 @@ HARD = {
 def limits() -> None:
     unit, rows = median(peer() for _ in range(5)), []
     for name, calls in [*printed_calls(), *((name, [call]) for name, call in HARD.items())]:
-        seconds = [timed(*call) for call in calls]
+        seconds = [seconds_for(*call) for call in calls]
         rows.append([name, len(calls), f"{median(seconds):.2f}", f"{max(seconds):.2f}", f"{max(seconds) / unit:.0f}"])
     header = ["calls", "how many", "median, s", "longest, s", "longest over the peer"]
     show(f"CPU time of prove; the peer takes {unit:.2f} s", header, rows)

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
-from ntrlib import METHODS, parts
+import numpy as np
+
+from ntrlib import METHODS, checks, parts
+from ntrlib.checks.cases import SMOOTH
 
 BASE = METHODS["amini2014-standard"]
 
@@ -190,3 +193,19 @@ REFERENCES = {
     name: (replace(BASE, reference=rule), name in SOUND_REFERENCES)
     for name, rule in (SOUND_REFERENCES | BROKEN_REFERENCES).items()
 }
+
+
+def least_slack(method, bound, runs, steps, since=1):
+    """The bound over the trials made, at its least in an attack, among runs of at least `since` trials."""
+
+    def within_the_bound(run):
+        most = bound.on(run)
+        trials = 1 + np.arange(len(most))
+        yield checks.Inequality(np.log(trials), np.log(most), premise=np.isfinite(most) & (trials >= since))
+
+    claim = checks.Claim("", "", within_the_bound)
+    eigenvalues = "[0.1, 10]" if bound.steady.needs_curvature or bound.wolfe else "[-10, 10]"
+    within = checks.Hypotheses(eigenvalues, cauchy=0.25, horizon=10.0 * bound.setting.is_conic)
+    found = checks.hunt(claim, method, problems=SMOOTH, runs=runs, steps=steps, within=within)
+    (closest,) = claim.instances(found.case.run(method))
+    return np.exp(closest.rhs - closest.lhs).min()

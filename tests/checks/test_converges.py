@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 from ntrlib import METHODS, parts
-from ntrlib.checks import Claim, Hypotheses, Inequality, converges, hunt, measures, run
-from ntrlib.checks.cases import SMOOTH
+from ntrlib.checks import Hypotheses, converges, measures, run
 from ntrlib.checks.choices import any_between
 from ntrlib.checks.convergence import contracts, deciding
 from ntrlib.checks.convergence.cycles import find_cycle
@@ -38,9 +37,12 @@ def test_each_rule_of_the_grid_gets_a_proof_or_a_cycle_and_never_both(name, monk
         cycle = find_cycle(world, method, contracts.Setting(), {}, "")
     monkeypatch.setattr(deciding, "find_cycle", lambda *arguments: None)
     monkeypatch.setattr(deciding, "dissent", lambda *arguments: "")  # the symbols alone must be right
-    assert (converges(method).verdict == "proved", cycle is None) == (is_sound, is_sound)
+    found = converges(method)
+    assert (found.verdict == "proved", cycle is None) == (is_sound, is_sound)
     if cycle:
         assert_within_the_hypotheses(cycle.run(method))
+    else:
+        assert 1 < grid.least_slack(method, found.bound, runs=20, steps=60) < math.inf
 
 
 def test_the_grid_is_wide_and_much_of_it_is_broken():
@@ -320,17 +322,7 @@ def test_each_measure_of_the_reach_is_as_large_as_a_proof_trusts(radius, model):
 
 @pytest.mark.parametrize("method", [REPAIRED, using(radius=parts.Cui())], ids=["Ye", "Cui"])
 def test_an_attack_stays_within_the_bound(method):
-    bound = decided(method).bound
-
-    def within_the_bound(run):
-        most = bound.on(run)
-        yield Inequality(1 + np.arange(len(most)), most, np.isfinite(most))
-
-    within = Hypotheses("[0.1, 10]", cauchy=0.25)
-    assert (
-        hunt(Claim("", "", within_the_bound), method, runs=20, steps=20, within=within, problems=SMOOTH).verdict
-        == "holds"
-    )
+    assert 1 < grid.least_slack(method, decided(method).bound, runs=20, steps=20) < math.inf
 
 
 def test_too_little_work_is_unknown():
