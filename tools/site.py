@@ -21,7 +21,9 @@ from ntrlib.papers import KEYS
 # The navigation. A page of docs/ that is not named here comes last, under "More".
 CONTENTS = {
     "Learn the methods": "notebooks/*",
-    "Check your own paper": "docs/your-paper docs/tables docs/parts docs/checks docs/proofs docs/conv* docs/attacks docs/refresh*",
+    "Check your own paper": (
+        "docs/your-paper docs/tables docs/parts docs/checks docs/proofs docs/convergence docs/attacks docs/refreshing"
+    ),
     "Solve your problem": "docs/scipy docs/methods docs/hessians docs/comparing docs/uphill docs/benchmarks",
     "Appendix": "notebooks/appendix/* docs/readings",
     "More": "docs/api docs/notebooks docs/architecture docs/*",

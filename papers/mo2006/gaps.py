@@ -28,7 +28,7 @@ class AnyRadius(RadiusRule):
 
 
 def any_radius(
-    mu_v_omega: tuple[int, int, int] = (4, 20, 10),
+    sizes: tuple[int, int, int] = (4, 20, 10),
     gamma: float = 10.0,
     delta0: float = 0.8,
     c0: float = 0.1,
@@ -38,7 +38,7 @@ def any_radius(
     theta: float = 0.55,
     sigma: float = 0.9,
 ) -> Method:
-    """Algorithm 2.1 with the radius left as open as the paper leaves it."""
+    """Algorithm 2.1 with the radius left as open as the paper leaves it. `sizes` are μ, v and ω."""
     within("c2", c2, f"(0, {c3})")
-    method = mo2006(*mu_v_omega, gamma, delta0, c0, c1, c3, theta, sigma)
+    method = mo2006(*sizes, gamma, delta0, c0, c1, c3, theta, sigma)
     return replace(method, radius=AnyRadius(delta0, c1, c2, c3))

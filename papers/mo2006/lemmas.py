@@ -39,7 +39,7 @@ VALLEYS = {"problems": ["rosenbrock", "freudenstein-roth", "wood"], "runs": 100}
 def _covering(*sizes: tuple[int, int, int], within: Hypotheses | None = None) -> Family:
     """A proof takes the whole numbers μ, v and ω one by one, and the other parameters over all their ranges."""
     reals = {name: each for name, each in PRINTED.items() if name not in ("mu", "v", "omega")}
-    return Family(any_radius, {"mu_v_omega": list(sizes), **reals, "c2": "(0, 1)"}, within)
+    return Family(any_radius, {"sizes": list(sizes), **reals, "c2": "(0, 1)"}, within)
 
 
 COVERED = _covering(OF_THE_PAPER, *SMALL)

@@ -36,12 +36,11 @@ class Falling:
         return cls(ceiling.within, value_at(ceiling.share, point), ceiling.filling, ceiling.covers)
 
     def words(self, counted: str = "successes") -> str:
-        ceiling = f"the largest of the reference and {self.covers}," if self.covers else "the reference,"
-        when = (
-            "at each success" if (self.within, counted) == (1, "successes") else f"within N = {self.within} {counted}"
-        )
-        fall = f"the ceiling, which is {ceiling} falls by {_times(self.share, 'd')} {when}"
-        return f"If each success ends d below the reference, {fall}. It never falls below f."
+        ceiling = f"the largest of the reference and {self.covers}" if self.covers else "the reference"
+        is_at_once = (self.within, counted) == (1, "successes")
+        when = "at each success (N = 1)" if is_at_once else f"within N = {self.within} {counted}"
+        fall = f"If each success ends d below the reference, the ceiling falls by {_times(self.share, 'd')} {when}"
+        return f"The ceiling is {ceiling}, and is never below f. {fall}."
 
     def successes(self, gain: float, gap: float) -> float:
         fall = self.share * gain
@@ -227,6 +226,6 @@ class Bound:
             meanings.append("a is the least cosine between a search and −g (by default 1)")
         if steady.reads_largest and not steady.largest:
             meanings.append(f"Δ_max bounds the radius (by default {MAX_RADIUS:g}, the solver's cap)")
-        return "\n    ".join([*lines, "; ".join(meanings)])
+        return "\n    ".join([*lines, *meanings])
 
     __repr__ = __str__

@@ -32,6 +32,7 @@ from ntrlib.checks.proofs.symbols import World
 from ntrlib.checks.ranges import Domains, Interval, Ranges, builder, combinations, defaults, parse, whole_ends
 from ntrlib.core import validate
 from ntrlib.core.guards import Late, cpu_alarm, limited
+from ntrlib.core.table import typeset
 from ntrlib.core.text import folded
 from ntrlib.methods import resolve
 from ntrlib.solver.method import Method
@@ -93,12 +94,13 @@ class Convergence(Explained):
 
     def argument_html(self) -> str:
         """The facts and the bound of a proof, with what it assumes and trusts."""
-        blocks = [f"<p>It assumes {escape(self.hypotheses)}.</p>"]
-        blocks += [f"<p>With {escape(self.example)}:</p>"] if self.example else []
-        tag = "ol" if len(self.facts) > 1 else "ul"
-        blocks.append(f"<{tag}>{''.join(f'<li>{escape(fact)}</li>' for fact in self.facts)}</{tag}>")
-        blocks += [f'<pre style="{WRAPPED}">So {escape(str(self.bound))}.</pre>'] if self.bound else []
-        return "\n".join([*blocks, folded("What the proof trusts", f"<p>It trusts {escape(self.trusts)}.</p>")])
+        assumed, trusted = f"<p>It assumes {typeset(self.hypotheses)}.</p>", f"<p>It trusts {typeset(self.trusts)}.</p>"
+        tag, items = "ol" if self.bound else "ul", "".join(f"<li>{typeset(fact)}</li>" for fact in self.facts)
+        facts = f"<p>With {escape(self.example)}:</p>" * bool(self.example) + f"<{tag}>{items}</{tag}>"
+        if not self.bound:
+            return facts + folded("What the proof assumes and trusts", assumed + trusted)
+        bound = f'<pre style="{WRAPPED}">So {escape(str(self.bound))}</pre>'
+        return "\n".join([assumed, facts, bound, folded("What the proof trusts", trusted)])
 
     @property
     def explanation(self) -> Explanation | None:
