@@ -10,7 +10,8 @@ from ntrlib.checks.claims import (
     Inequality,
     along,
 )
-from ntrlib.checks.convergence.deciding import Convergence, converges
+from ntrlib.checks.convergence.deciding import converges
+from ntrlib.checks.convergence.result import Convergence
 from ntrlib.checks.findings import Finding, check
 from ntrlib.checks.hunting import hunt
 from ntrlib.checks.hypotheses import Hypotheses

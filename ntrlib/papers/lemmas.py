@@ -10,7 +10,8 @@ import numpy as np
 
 from ntrlib import checks
 from ntrlib.checks import Case, Claim, Convergence, Finding, Hypotheses, Proof, Run, check, random_runs
-from ntrlib.checks.convergence.deciding import STATEMENT, Goal, decide
+from ntrlib.checks.convergence.cycles import STATEMENT
+from ntrlib.checks.convergence.deciding import Goal, decide
 from ntrlib.checks.explaining import explain, on_problem, with_parameters, with_parts
 from ntrlib.checks.explanation import Explanation
 from ntrlib.checks.proofs.second_opinion import violations

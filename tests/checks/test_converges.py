@@ -115,6 +115,13 @@ def test_the_bound_names_a_bad_argument(keywords, word):
         decided(REPAIRED).bound(**{"eps": 0.1, "L": 1, "M": 1, "gap": 1} | keywords)
 
 
+def test_a_bound_that_needs_a_floor_on_the_curvature_is_not_given_without_one():
+    bound = decided(using(radius=parts.Cui())).bound
+    assert bound(0.1, 1, 1, 1, curvature=1e-3) > 100 * bound(0.1, 1, 1, 1, curvature=1)
+    with pytest.raises(ValueError, match="pass `curvature`"):
+        bound(0.1, 1, 1, 1)
+
+
 def test_a_proof_says_what_it_replaced_and_survives_a_pickle():
     found = pickle.loads(pickle.dumps(decided(REPAIRED)))
     assert len(found.facts) == 3 and found.bound(0.1, 1, 1, 1) == decided(REPAIRED).bound(0.1, 1, 1, 1)
@@ -162,6 +169,26 @@ class Harmonic(parts.RadiusRule):
         return state / (1 + state)
 
 
+@dataclass(frozen=True)
+class ByGradient(parts.RadiusRule):
+    """Δ = μ‖g‖."""
+
+    start: object
+
+    def first(self, start):
+        return self.start(start), start.gnorm
+
+    def after(self, state, trial):
+        return state[0] * (1 if trial.accepted else 0.99), trial.point.gnorm
+
+    def value(self, state):
+        return state[0] * state[1]
+
+
+def test_a_radius_that_is_a_multiple_of_the_gradient_is_proved():
+    assert converges(using(radius=ByGradient(lambda start: 1.0))).verdict == "proved"
+
+
 class OwnMeasure(parts.ShiGuo):
     def measure(self, model, trial):
         return 0.0
@@ -176,12 +203,26 @@ class OwnMeasure(parts.ShiGuo):
             "rejections is missing",
         ),
         (using(reference=parts.ZhangHager(1.0)), "the fall of the ceiling is missing"),
+        (using(radius=ByGradient(lambda start: max(1, 1 / start.gnorm))), "how large the factor"),
+        (using(radius=ByGradient(lambda start: start.slope)), "reads slope"),
+        (using(radius=ByGradient(lambda start: 1 + 1 / (start.f - 1) ** 2)), "is missing"),
         (using(accept=0.0), "accept = 0"),
         (using(radius=parts.Interpolated()), "plain generator"),
         (using(radius=OwnMeasure()), "nothing is known of the reach"),
         (METHODS["auto"], "Watchdog"),
     ],
-    ids=["floor", "rejections", "ceiling", "accept", "generator", "measure", "auto"],
+    ids=[
+        "floor",
+        "rejections",
+        "ceiling",
+        "first factor",
+        "a mistyped name",
+        "singular",
+        "accept",
+        "generator",
+        "measure",
+        "auto",
+    ],
 )
 def test_unknown_says_what_is_missing(method, words):
     found = converges(method, effort=0.3)

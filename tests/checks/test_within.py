@@ -80,3 +80,17 @@ def test_vectors_of_two_trials_are_not_combined():
         return Inequality(rowdot(run.trace.g[1:], run.trace.step[:-1]), math.inf)
 
     assert "only the vectors of one trial" in prove(Claim("", "", check), CAUCHY, within=ANY_STEP).reason
+
+
+@pytest.mark.parametrize("within", [Hypotheses(), Hypotheses(cauchy=0.25)], ids=["own step", "any step"])
+def test_a_model_that_stays_the_methods_own_may_be_conic(within, monkeypatch):
+    monkeypatch.setattr(modelled, "violations", lambda claim, run: ({}, True))
+    for check, verdict in (error_within(0.5), "unknown"), (clear_of_the_horizon, "proved"):
+        assert prove(Claim("", "", check), "simple-conic", within=within).verdict == verdict
+
+
+@pytest.mark.parametrize("side", [lambda t: t.step, lambda t: abs(t.step), lambda t: 1 + t.g, lambda t: t.g * t.g])
+def test_the_entries_of_a_vector_are_unknown(side):
+    assert (
+        prove(Claim("", "", lambda run: Inequality(side(run.trace), 0)), CAUCHY, within=ANY_STEP).verdict == "unknown"
+    )

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -64,13 +63,7 @@ class Steady:
 
     @classmethod
     def at(cls, radius: Radius, point: Mapping[str, float]) -> "Steady":
-        def number(term: Any) -> Any:
-            try:
-                return value_at(term, point)
-            except KeyError:  # it depends on more than the parameters
-                return None
-
-        values = {name: number(term) for name, term in radius._asdict().items()}
+        values = {name: value_at(term, point) for name, term in radius._asdict().items()}
         return cls(**values, needs_curvature=radius.needs_curvature)
 
     def least_rank(self, sigma: float, eps: float) -> float:
@@ -90,7 +83,7 @@ class Steady:
 
     @property
     def reads_largest(self) -> bool:
-        """Whether the count needs to know how large the radius, or its factor, can be."""
+        """Whether the count needs to know how large the radius can be."""
         return self.grow is None or self.first is None
 
     def words(self) -> tuple[str, str]:
@@ -154,13 +147,11 @@ class Bound:
     ) -> float:
         """`L` is the gradient's Lipschitz constant, `M` bounds ‖B‖, and `gap` is f0 - f_low.
 
-        The keywords matter only where the formula has them: τ, A, m, a and Δ_max. It says what they are by default.
+        The keywords matter only where the formula has them: τ, A, m, a and Δ_max. It says what they are.
         """
         tau = self.usual_tau if tau is None else tau
         for name, value in {"eps": eps, "L": L, "M": M, "largest": largest}.items():
             within(name, value, "(0, inf)")
-        curvature = self.setting.least_curvature or 1 / M if curvature is None else curvature
-        within("curvature", curvature, "(0, inf)")
         within("gap", gap, "[0, inf)")
         within("tau", tau, f"[{self.setting.cauchy}, 1)" if self.setting.cauchy else "(0, 1)")
         within("cosine", cosine, "(0, 1]")
@@ -169,12 +160,18 @@ class Bound:
         steepest = math.sqrt(2 * L * gap)  # no ‖g‖ is larger where f ≤ f0
         sigma = safe_share(self.steady.ratio, tau, M, error_constant(L, M, steepest * horizon, self.setting.is_conic))
         if self.steady.needs_curvature:
-            sigma = min(sigma, curvature)
+            sigma = min(sigma, self._least_curvature(curvature))
         gain = self.accept * tau * eps * self.steady.least_radius(sigma, eps)
         if self.wolfe:
             gain = min(gain, search_gain(*self.wolfe, cosine, eps, L))
         successes = self.falling.successes(gain, gap)
         return 1 + successes + self.steady.failed(successes, sigma, eps, largest)
+
+    def _least_curvature(self, given: float | None) -> float:
+        if given is None and not self.setting.least_curvature:
+            raise ValueError("no bound holds for this radius rule without a floor on the curvature: pass `curvature`")
+        within("curvature", least := self.setting.least_curvature if given is None else given, "(0, inf)")
+        return least
 
     def on(self, run: Run) -> Array:
         """At each trial, the bound for the least ‖g‖ so far, with the run's own constants; or else infinity."""
@@ -187,7 +184,7 @@ class Bound:
             "gap": t.f[0] - problem.floor,
             "tau": min(cauchy_share(run), 0.99),
             "horizon": lengths(t.horizon).max(),
-            "curvature": t.model_least.min() if self.steady.needs_curvature else 1.0,
+            "curvature": t.model_least.min(),
             "cosine": min(cosines.min(initial=1.0), 1.0),
             "largest": t.radius.max(),
         }
@@ -221,7 +218,7 @@ class Bound:
         if is_conic:
             meanings.append("A bounds ‖α‖ (by default M)")
         if steady.needs_curvature:
-            meanings.append(f"m is a floor on the curvature (by default {self.setting.least_curvature or '1/M'})")
+            meanings.append("m is a floor on the curvature")
         if self.wolfe:
             meanings.append("a is the least cosine between a search and −g (by default 1)")
         if steady.reads_largest and not steady.largest:

@@ -57,7 +57,7 @@ def shortest_share(tau: Any, is_conic: bool) -> Any:
 
 def search_gain(theta: Any, sigma: Any, cosine: Any, gnorm: Any, L: Any) -> Any:
     """How far below the reference a Wolfe search ends, if its direction has this cosine with -g."""
-    return theta * (1 - sigma) * (cosine * gnorm) ** 2 / L
+    return theta * (1 - sigma) * (cosine * gnorm) * (cosine * gnorm) / L
 
 
 def _of_a_step(world: World, is_conic: bool) -> Iterator[tuple[str, list[Any], Any]]:

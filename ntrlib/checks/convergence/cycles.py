@@ -16,6 +16,7 @@ from ntrlib.checks.runs import Run
 from ntrlib.methods import resolve
 from ntrlib.solver.method import Method
 
+STATEMENT = "liminf ‖g_k‖ = 0"
 SHOWN = 6  # trials
 CERTIFYING = 0.25  # the share of WORK for one script
 COLLAPSE, STUCK, CYCLE = "the radius collapses", "the radius sticks", "the method cycles"
@@ -73,7 +74,7 @@ def _explained(script: Script, run: Run, parameters: dict[str, Any], settings: s
     shown = range(max(len(script.opening) - 2, 0), min(max(len(script.opening) - 2, 0) + SHOWN, len(trace)))
     lasting = "z3 has shown, on the rules' own code, that the run enters a set of such states which it cannot leave."
     explanation = Endless(
-        inequality="liminf ‖g_k‖ = 0",
+        inequality=STATEMENT,
         trial=len(trace) - 1,
         lhs=slope,
         rhs=0.0,

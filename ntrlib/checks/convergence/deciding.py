@@ -3,9 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from html import escape
 from typing import Any, NamedTuple
 
 from ntrlib.checks.cases import Build
@@ -15,29 +14,26 @@ from ntrlib.checks.convergence.ceiling import Ceiling, Reference
 from ntrlib.checks.convergence.contracts import Setting, prove_contracts, setting_of
 from ntrlib.checks.convergence.cycles import Cycle, find_cycle
 from ntrlib.checks.convergence.radius import NO_FLOOR, Radius, radius_facts
+from ntrlib.checks.convergence.result import Convergence
 from ntrlib.checks.convergence.second_opinion import dissent
 from ntrlib.checks.convergence.walk import Walk, why_closed
 from ntrlib.checks.explaining import with_parameters
-from ntrlib.checks.explanation import WRAPPED, Explained, Explanation
 from ntrlib.checks.hypotheses import Hypotheses
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch, inside, validating_symbols
 from ntrlib.checks.proofs.inquiry import MORE
 from ntrlib.checks.proofs.lifting import lifted
 from ntrlib.checks.proofs.machine import has_wolfe_search
-from ntrlib.checks.proofs.purity import asks_for_type
+from ntrlib.checks.proofs.purity import ASKS_FOR_TYPE, asks_for_type
 from ntrlib.checks.proofs.second_opinion import points
 from ntrlib.checks.proofs.smt import PATH, SECONDS, WORK, Exhausted, Undecided
 from ntrlib.checks.proofs.symbols import World
 from ntrlib.checks.ranges import Domains, Interval, Ranges, builder, combinations, defaults, parse, whole_ends
 from ntrlib.core import validate
 from ntrlib.core.guards import Late, cpu_alarm, limited
-from ntrlib.core.table import typeset
-from ntrlib.core.text import folded
 from ntrlib.methods import resolve
 from ntrlib.solver.method import Method
 
-STATEMENT = "liminf ‖g_k‖ = 0"
 SHARES = 1.75  # of WORK, for a call: it makes two proofs, where `prove` makes one
 PROVING = 0.9  # the share of the work in hand for a proof; a search for a cycle may follow it
 SCREENING = 0.25  # the share of WORK for the search that comes before it
@@ -46,66 +42,6 @@ SUSPECTS = 5  # the points of the ranges at which a cycle is sought
 GIVE_FLOOR = 'to assume one, pass within=Hypotheses("[0.01, 100]") or the like'
 NO_CEILING = "the fall of the ceiling is missing"
 UNREAD = "none of the three facts can be sought"
-
-
-@dataclass(frozen=True, repr=False)
-class Convergence(Explained):
-    """What became of the theorem that liminf ‖g_k‖ = 0: "proved", "refuted" or "unknown".
-
-    A proof has its three `facts` in words, its `N`, and a `bound` on the trials. With ranges, these are for the
-    parameters that `example` names. `reason` says which fact is missing, and `counterexample` is the run that stalls.
-    """
-
-    verdict: str
-    covers: str
-    hypotheses: str
-    trusts: str = ""
-    facts: tuple[str, ...] = ()
-    N: int | None = None
-    bound: Bound | None = None
-    example: str = ""
-    reason: str = ""
-    counterexample: Cycle | None = None
-    remarks: tuple[str, ...] = ()
-    statement: str = STATEMENT
-
-    @property
-    def headline(self) -> str:
-        lines = {
-            "proved": [
-                f"covers {self.covers}",
-                f"assumes {self.hypotheses}",
-                *([f"with {self.example}:"] if self.example else []),
-                *(f"{number}. {fact}" for number, fact in enumerate(self.facts, 1)),
-                *([f"So {self.bound}".replace("\n", "\n    ")] if self.bound else []),
-                f"trusts {self.trusts}",
-            ],
-            "refuted": [],
-            "unknown": [self.reason],
-        }[self.verdict]
-        remarks = "".join(f". But {remark}" for remark in self.remarks)
-        return "\n    ".join([f"{self.statement}: {self.verdict}{remarks}", *lines])
-
-    def _repr_html_(self) -> str | None:
-        if self.verdict != "proved":
-            return super()._repr_html_()
-        title = f"<p><b>{escape(self.headline.splitlines()[0])}</b>, for {escape(self.covers)}.</p>"
-        return f'<div class="mathjax_ignore tex2jax_ignore">\n{title}\n{self.argument_html()}\n</div>'
-
-    def argument_html(self) -> str:
-        """The facts and the bound of a proof, with what it assumes and trusts."""
-        assumed, trusted = f"<p>It assumes {typeset(self.hypotheses)}.</p>", f"<p>It trusts {typeset(self.trusts)}.</p>"
-        tag, items = "ol" if self.bound else "ul", "".join(f"<li>{typeset(fact)}</li>" for fact in self.facts)
-        facts = f"<p>With {escape(self.example)}:</p>" * bool(self.example) + f"<{tag}>{items}</{tag}>"
-        if not self.bound:
-            return facts + folded("What the proof assumes and trusts", assumed + trusted)
-        bound = f'<pre style="{WRAPPED}">So {escape(str(self.bound))}</pre>'
-        return "\n".join([assumed, facts, bound, folded("What the proof trusts", trusted)])
-
-    @property
-    def explanation(self) -> Explanation | None:
-        """The counterexample, as it is shown."""
-        return self.counterexample.explanation if self.counterexample else None
 
 
 class Goal(NamedTuple):
@@ -168,9 +104,7 @@ class Decision:
         if not (self.method or self.doubt):
             raise self.refusals[0]
         if self.intervals and asks_for_type(self.build):
-            self.doubt = (
-                self.doubt or "the builder calls `type`, which tells a symbol from a float; `isinstance` does not"
-            )
+            self.doubt = self.doubt or ASKS_FOR_TYPE
         self.is_finished = True
 
     def _is_on(self, branch: Branch, parameters: dict[str, Any]) -> bool:
@@ -276,12 +210,9 @@ class Decision:
             searched = "No run that stalls was found either" + ("" if self.is_finished else f" before {ran_out}")
             return self.doubt if UNREAD in self.doubt else f"{self.doubt}. {searched}"
         total = math.prod(map(len, self.choices.values()))
-        covered = (
-            f"it is proved for only the first {self.done:,} of the {total:,} choices"
-            if self.done
-            else "nothing is covered"
-        )
-        return f"{ran_out}, and {covered}; {MORE}"
+        if not self.done:
+            return f"{ran_out} before anything was covered; {MORE}"
+        return f"{ran_out}: it is proved for only the first {self.done:,} of the {total:,} choices; {MORE}"
 
 
 def decide(

@@ -168,8 +168,9 @@ class Stall:
         found |= {"above the limit": at.height - self._limit, ("reference", "less f"): reference - f}
         found |= {("radius", i): number(x) for i, (_, x) in enumerate(leaves(at.radius_state))}
         if in_detail:
-            kept = {("reference", i): number(x) for i, (_, x) in enumerate(leaves(at.reference_state))}
-            found |= {"reference": reference, **kept, **{(name, "less f"): x - f for name, x in kept.items()}}
+            kept: dict[Any, Any] = {("reference", i): number(x) for i, (_, x) in enumerate(leaves(at.reference_state))}
+            found["reference"] = reference
+            found |= kept | {(name, "less f"): x - f for name, x in kept.items()}
         return found
 
     @property

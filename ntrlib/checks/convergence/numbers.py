@@ -6,6 +6,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ntrlib.checks.convergence.walk import Walk, implied
+from ntrlib.checks.proofs.rounding import subterms
+from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Symbol
 
 OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "<": operator.lt}
@@ -34,8 +36,14 @@ def numbers_of(walk: Walk, parameters: Mapping[str, Symbol]) -> Numbers:
     return Numbers(small, large + [x for x in exact if x >= 1])
 
 
-def value_at(term: Any, point: Mapping[str, float]) -> float:
-    """`point` gives the value of each parameter by the name of its symbol. Any other symbol is a `KeyError`."""
+def is_constant(term: Any, parameters: Mapping[str, Symbol]) -> bool:
+    """Whether it is a plain formula in the parameters."""
+    names = {x.name for x in parameters.values()}
+    return all(x.head in (*OPERATIONS, "ite") or x.exact is not None or x.name in names for x in subterms([term]))
+
+
+def value_at(term: Any, point: Mapping[str, float]) -> Any:
+    """`point` gives the value of each parameter by the name of its symbol."""
     if not isinstance(term, Symbol):
         return float(term) if isinstance(term, Fraction) else term
     if term.exact is not None:
@@ -43,6 +51,8 @@ def value_at(term: Any, point: Mapping[str, float]) -> float:
     if term.head == "ite":
         condition, chosen, other = term.arguments
         return value_at(chosen if value_at(condition, point) else other, point)
-    if term.head:
+    if term.head in OPERATIONS:
         return OPERATIONS[term.head](*(value_at(each, point) for each in term.arguments))
+    if term.name not in point:
+        raise Undecided("a constant of the bound is no plain formula in the parameters")
     return point[term.name]

@@ -10,7 +10,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from ntrlib.checks.convergence.contracts import Setting, shortest_share
-from ntrlib.checks.convergence.numbers import Numbers, numbers_of
+from ntrlib.checks.convergence.numbers import Numbers, is_constant, numbers_of
 from ntrlib.checks.convergence.progress import Progress, counter_facts, counter_size
 from ntrlib.checks.convergence.walk import Facts, Iterate, Node, Place, Walk, implied
 from ntrlib.checks.proofs.smt import Undecided
@@ -21,7 +21,7 @@ POWERS = {"gnorm": 1, "reach": 2}
 LEAST_SHARE = Fraction(1, 1024)
 SLOW_SHRINKING = (Fraction(9, 10), Fraction(999, 1000), 1 - Fraction(1, 10**9))
 NO_FLOOR = "the radius's floor is missing"
-NO_END = "the end of the rejections is missing: nothing was found that shrinks by a fixed factor while trials fail"
+NO_END = "the end of the rejections is missing"
 
 
 class Radius(NamedTuple):
@@ -37,7 +37,7 @@ class Radius(NamedTuple):
     failures: int
     shrink: Any
     grow: Any  # at any trial; None if no factor bounds that
-    first: Any  # the rank at the start
+    first: Any  # the rank at the start; None if that depends on the problem
     largest: Any  # that the radius can be; None if the rule has no cap
 
     @property
@@ -172,14 +172,18 @@ class Attempt:
         at_least_one = implied(self.world, self.walk.domain, {j: x >= 1 for j, x in enumerate(factors)})
         return next((x for j, x in enumerate(factors) if j in at_least_one and is_within(x)), None)
 
-    def certificate(self) -> Radius:
+    def certificate(self, parameters: Mapping[str, Symbol]) -> Radius:
         """For an attempt that has found a floor."""
         self.walk.refuse_hazards(self.at_start, self._assumed)
         shrinking = self._shrinking(self._rank)
         grow = self._growth() if len(self.walk.first) == 1 else None
-        if not shrinking or (self.factor and grow is None):
-            raise Undecided(NO_END)
+        if not shrinking:
+            raise Undecided(f"{NO_END}: nothing was found that shrinks by a fixed factor while trials fail")
         power, first = POWERS[self.factor.scale] if self.factor else 0, self._rank(self.walk.first[0].place)
+        if not is_constant(first, parameters):
+            first = None
+        if self.factor and (first is None or grow is None):
+            raise Undecided(f"{NO_END}: nothing bounds how large the factor of the radius can be")
         caps = (x for j, x in enumerate(self.numbers.all) if self.walk.always(("cap", j)) and not self.factor)
         return Radius(power, self.floor(), self.smallest, self.ratio, *shrinking, grow, first, next(caps, None))
 
@@ -214,10 +218,10 @@ def radius_facts(walk: Walk, parameters: Mapping[str, Symbol], setting: Setting)
     for ratio in _ratios(walk, numbers):
         attempt = Attempt(walk, numbers, setting, ratio)
         if attempt.floor() is not None:
-            return attempt.certificate(), False
+            return attempt.certificate(parameters), False
         if factor := attempt.find_factor():
             recovers = factor.scale == "reach" and not setting.least_curvature and attempt.recovers(factor)
             attempt = Attempt(walk, numbers, setting, ratio, factor)
             if attempt.floor() is not None:
-                return attempt.certificate(), recovers
+                return attempt.certificate(parameters), recovers
     raise Undecided(f"{NO_FLOOR}: none was found that every trial keeps while ‖g‖ ≥ ε")

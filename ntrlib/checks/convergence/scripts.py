@@ -270,12 +270,18 @@ def _with_unit_slope(unit: Fraction, accept: Fraction, setting: Setting) -> Iter
         yield Script(unit, low / 10, creeps[min(3, len(creeps) - 1)], (*descent, *[2 * low] * waits, low + high))
 
 
+def _unit(method: Method) -> Fraction:
+    """A power of ten that the first radius allows."""
+    probe = Script(Fraction(1), TENTH, Creep(Fraction(1), Fraction(1)))
+    try:
+        return Fraction(10) ** math.floor(math.log10(next(method.radius.radii(_begin(probe)[1]))))
+    except Exception:  # the proof will say what is wrong with the rule
+        return Fraction(1)
+
+
 def scripts(method: Method, setting: Setting) -> Iterator[Script]:
     """All that are tried, scaled to the method's first radius and to the bound on B."""
-    probe = Script(Fraction(1), TENTH, Creep(Fraction(1), Fraction(1)))
-    radius = float(next(method.radius.radii(_begin(probe)[1])))
-    unit = Fraction(10) ** math.floor(math.log10(radius)) if 0 < radius < math.inf else Fraction(1)
-    plain = list(_with_unit_slope(unit, Fraction(str(float(method.accept))), setting))
+    plain = list(_with_unit_slope(_unit(method), Fraction(str(float(method.accept))), setting))
     for offset, script in product((0, 100, -100), plain):  # a rule may depend on the size of f
         if offset and len(script.opening) > 1:
             continue

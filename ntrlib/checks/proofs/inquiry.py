@@ -11,7 +11,7 @@ from ntrlib.checks.proofs.building import Branch, inside
 from ntrlib.checks.proofs.examples import Example
 from ntrlib.checks.proofs.induction import STATED, VALUES, WEIGHTS, has_guesses
 from ntrlib.checks.proofs.obligation import Obligation
-from ntrlib.checks.proofs.purity import asks_for_type, inspects
+from ntrlib.checks.proofs.purity import ASKS_FOR_TYPE, asks_for_type, inspects
 from ntrlib.checks.proofs.second_opinion import Dissent, points, second_opinion
 from ntrlib.checks.proofs.smt import PATH, WORK, Exhausted, Undecided
 from ntrlib.checks.proofs.symbols import World
@@ -98,7 +98,7 @@ class Inquiry:
         if not self.admitted:
             raise self.refusals[0]
         if self.intervals and asks_for_type(self.build):
-            return "the builder calls `type`, which tells a symbol from a float; `isinstance` does not"
+            return ASKS_FOR_TYPE
         return "" if self.exercised else f"its premises cannot be met within {self.depth} steps"
 
     def _placed(self, reason: str, parameters: dict[str, Any]) -> str:

@@ -4,7 +4,9 @@ A proof reads what kind the hypotheses are, and not their numbers. So it holds w
 every share τ of the Cauchy decrease.
 """
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ntrlib.checks.cases import Build
@@ -21,7 +23,7 @@ from ntrlib.checks.proofs.second_opinion import violations
 from ntrlib.checks.proofs.symbols import World, greater, lesser
 from ntrlib.checks.proofs.vectors import Space, Vector
 from ntrlib.checks.ranges import Domains
-from ntrlib.parts import Cauchy
+from ntrlib.parts import Cauchy, Conic
 from ntrlib.parts.recurrence import runs
 from ntrlib.solver.method import Method
 
@@ -155,6 +157,14 @@ class Modelled(Machine):
         return row._replace(assumed=world.all(*known)), states
 
 
+def covering(within: Hypotheses, method: Method) -> Hypotheses:
+    """Where the model stays the method's own, hypotheses that allow it. It is conic unless it says that it is not."""
+    if within.eigenvalues is not None or "quadratic" in getattr(method.model, "offers", ()):
+        return within
+    is_shortened = type(method.model) is Conic
+    return replace(within, eigenvalues="[-1, 1]", horizon=1.0, sigma=within.sigma if is_shortened else math.inf)
+
+
 def hypotheses(within: Hypotheses) -> str:
     """What a proof within them covers."""
     is_definite = bool(within.interval and within.interval.low >= 0)
@@ -171,14 +181,16 @@ class ModelledInquiry(Inquiry):
 
     def __init__(self, claim: Claim, build: Build, domains: Domains, world: World, within: Hypotheses) -> None:
         super().__init__(claim, build, domains, SHORT, world)
-        self.within = within
+        self.within, self.hypotheses = within, dict[str, None]()
 
     def _examine(self, whole: Branch) -> None:
         branches, refusals = whole.split()
         self.refusals += refusals
         for branch in branches:
             self.admitted = True
-            machine = Modelled(self.world, branch.method(), branch.domain, self.within)
+            within = covering(self.within, method := branch.method())
+            machine = Modelled(self.world, method, branch.domain, within)
+            self.hypotheses[hypotheses(within)] = None
             statement = Statement(self.claim, machine, self.inspecting)
             if not (statement.lag or machine.followed or machine.reads & DECIDED_BY_THE_REFERENCE):
                 # One proof then serves for all the states of the reference.
@@ -201,4 +213,4 @@ class ModelledInquiry(Inquiry):
         return super()._last_doubt()
 
     def covered(self) -> str:
-        return f"{super().covered()}; {hypotheses(self.within)}"
+        return "; ".join([super().covered(), *self.hypotheses])

@@ -22,6 +22,7 @@ from ntrlib.parts.recurrence import OpenState
 PURE: list[Any] = [abs, all, any, bool, enumerate, float, int, len, list, max, min, range, reversed, sorted, sum]
 PURE += [super, tuple, zip, note, any_between, statistics.median, np.median]
 EFFECTS = {"STORE_GLOBAL", "STORE_ATTR", "DELETE_GLOBAL", "DELETE_ATTR", "IMPORT_NAME", "PUSH_EXC_INFO", "MATCH_CLASS"}
+ASKS_FOR_TYPE = "the builder calls `type`, which tells a symbol from a float; `isinstance` does not"
 PLAIN = (int, float, bool, str, type(None), np.number, np.ufunc, MemberDescriptorType)
 
 

@@ -68,5 +68,8 @@ class Vector:
             space.world.refuse("a proof does not know the length of this vector")
         return space.world.number(sum(abs(c) * space.lengths[name] for name, c in self.multiples.items()))
 
-    def __eq__(self, other: object) -> Any:
-        return self.space.world.refuse("a proof cannot compare the entries of a vector")
+    def refuse(self, *others: Any) -> Any:
+        return self.space.world.refuse("a proof knows a vector by `lengths` and `rowdot`, and not by its entries")
+
+    __eq__ = __lt__ = __le__ = __gt__ = __ge__ = __abs__ = __pow__ = __radd__ = __rsub__ = __rtruediv__ = refuse
+    __bool__ = refuse

@@ -1,0 +1,70 @@
+"""What `converges` returns, and how that shows itself."""
+
+from dataclasses import dataclass
+from html import escape
+
+from ntrlib.checks.convergence.bound import Bound
+from ntrlib.checks.convergence.cycles import STATEMENT, Cycle
+from ntrlib.checks.explanation import WRAPPED, Explained, Explanation
+from ntrlib.core.table import typeset
+from ntrlib.core.text import folded
+
+
+@dataclass(frozen=True, repr=False)
+class Convergence(Explained):
+    """What became of the theorem that liminf ‖g_k‖ = 0: "proved", "refuted" or "unknown".
+
+    A proof has its three `facts` in words, its `N`, and a `bound` on the trials. With ranges, these are for the
+    parameters that `example` names. `reason` says which fact is missing, and `counterexample` is the run that stalls.
+    """
+
+    verdict: str
+    covers: str
+    hypotheses: str
+    trusts: str = ""
+    facts: tuple[str, ...] = ()
+    N: int | None = None
+    bound: Bound | None = None
+    example: str = ""
+    reason: str = ""
+    counterexample: Cycle | None = None
+    remarks: tuple[str, ...] = ()
+    statement: str = STATEMENT
+
+    @property
+    def headline(self) -> str:
+        lines = {
+            "proved": [
+                f"covers {self.covers}",
+                f"assumes {self.hypotheses}",
+                *([f"with {self.example}:"] if self.example else []),
+                *(f"{number}. {fact}" for number, fact in enumerate(self.facts, 1)),
+                *([f"So {self.bound}".replace("\n", "\n    ")] if self.bound else []),
+                f"trusts {self.trusts}",
+            ],
+            "refuted": [],
+            "unknown": [self.reason],
+        }[self.verdict]
+        remarks = "".join(f". But {remark}" for remark in self.remarks)
+        return "\n    ".join([f"{self.statement}: {self.verdict}{remarks}", *lines])
+
+    def _repr_html_(self) -> str | None:
+        if self.verdict != "proved":
+            return super()._repr_html_()
+        title = f"<p><b>{escape(self.headline.splitlines()[0])}</b>, for {escape(self.covers)}.</p>"
+        return f'<div class="mathjax_ignore tex2jax_ignore">\n{title}\n{self.argument_html()}\n</div>'
+
+    def argument_html(self) -> str:
+        """The facts and the bound of a proof, with what it assumes and trusts."""
+        assumed, trusted = f"<p>It assumes {typeset(self.hypotheses)}.</p>", f"<p>It trusts {typeset(self.trusts)}.</p>"
+        tag, items = "ol" if self.bound else "ul", "".join(f"<li>{typeset(fact)}</li>" for fact in self.facts)
+        facts = f"<p>With {escape(self.example)}:</p>" * bool(self.example) + f"<{tag}>{items}</{tag}>"
+        if not self.bound:
+            return facts + folded("What the proof assumes and trusts", assumed + trusted)
+        bound = f'<pre style="{WRAPPED}">So {escape(str(self.bound))}</pre>'
+        return "\n".join([assumed, facts, bound, folded("What the proof trusts", trusted)])
+
+    @property
+    def explanation(self) -> Explanation | None:
+        """The counterexample, as it is shown."""
+        return self.counterexample.explanation if self.counterexample else None
