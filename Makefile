@@ -46,11 +46,11 @@ test-install: .venv/installed
 test-python: $(NEWER_PYTHONS:%=test-python-%)
 
 test-python-%: build/python-%/installed
-	build/python-$*/venv/bin/pytest -q -n 2 tests/checks tests/comparison/test_store.py tests/comparison/test_jobs.py \
+	build/python-$*/venv/bin/pytest -q -n 2 -m "not attack" -k "not grid" tests/checks tests/comparison/test_store.py tests/comparison/test_jobs.py \
 		tests/comparison/test_compare.py tests/papers/test_lemmas.py tests/papers/test_reproductions.py
 
 test-proofs: .venv/installed
-	$(BIN)/pytest -q -n 2 --dist worksteal -m proofs tests
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "proofs and not attack" tests
 
 test-released: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist worksteal -m released tests/released

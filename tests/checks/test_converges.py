@@ -20,6 +20,7 @@ from ntrlib.methods.mo2006 import mo2006
 from ntrlib.methods.ye2018 import ye2018
 from tests.checks import grid
 
+pytestmark = pytest.mark.proofs
 BASE, REPAIRED = grid.BASE, ye2018(success="max")
 GRID = grid.RADII | grid.REFERENCES
 decided = cache(converges)
@@ -29,7 +30,6 @@ def using(**parts):
     return replace(BASE, **parts)
 
 
-@pytest.mark.proofs
 @pytest.mark.parametrize("name", GRID)
 def test_each_rule_of_the_grid_gets_a_proof_or_a_cycle_and_never_both(name, monkeypatch):
     method, is_sound = GRID[name]

@@ -14,6 +14,7 @@ from ntrlib import METHODS, parts
 from ntrlib.checks import ABOVE_F, NEVER_RISES, hunt, prove
 from ntrlib.checks.proofs import proving, smt
 
+pytestmark = pytest.mark.proofs
 PLAIN = METHODS["amini2014-standard"]
 
 

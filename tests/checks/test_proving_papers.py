@@ -12,6 +12,8 @@ from ntrlib.methods.mo2006 import mo2006
 from ntrlib.methods.ye2018 import ye2018
 from ntrlib.parts import WindowMax, ZhangHager
 
+pytestmark = pytest.mark.proofs
+
 
 def claim(function):
     return Claim(function.__name__, "", function)

@@ -12,6 +12,8 @@ from ntrlib.checks import ABOVE_F, IN_LEVEL_SET, NEVER_RISES, Claim, Inequality,
 from ntrlib.checks.proofs import obligation
 from ntrlib.methods.ye2018 import ye2018
 
+pytestmark = pytest.mark.proofs
+
 
 def using(reference=parts.Monotone(), radius=parts.Classical(), null_step=False):  # noqa: B008
     return Method(reference, parts.BFGS(), parts.Dogleg(), radius, parts.Shrink(null_step))

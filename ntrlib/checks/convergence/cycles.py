@@ -1,6 +1,7 @@
 """A run on which ‖g‖ never falls: the search for one, and how it is shown."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ntrlib.solver.method import Method
 
 STATEMENT = "liminf ‖g_k‖ = 0"
 SHOWN = 6  # trials
-CERTIFYING = 0.25  # the share of WORK for one script
+CERTIFYING = 0.5  # the share of WORK for one script
 COLLAPSE, STUCK, CYCLE = "the radius collapses", "the radius sticks", "the method cycles"
 COLUMNS = "x", "f", "reference", "gnorm", "radius", "step", "ratio", "outcome", "model_norm"
 
@@ -90,13 +91,13 @@ def _explained(script: Script, run: Run, parameters: dict[str, Any], settings: s
 
 
 def find_cycle(
-    world: World, method: Method, setting: Setting, parameters: dict[str, Any], settings: str
+    world: World, method: Method, setting: Setting, parameters: dict[str, Any], settings: str, most: int | None = None
 ) -> Cycle | None:
     """The first script that stalls the real loop, and that z3 shows never to end.
 
-    `settings` puts the parameters in words.
+    `settings` puts the parameters in words. At most `most` scripts are tried.
     """
-    for script in scripts(method, setting):
+    for script in islice(scripts(method, setting), most):
         world.spend(10 * PATH)
         try:
             with np.errstate(all="ignore"):

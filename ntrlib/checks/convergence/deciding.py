@@ -36,7 +36,7 @@ from ntrlib.solver.method import Method
 
 SHARES = 1.75  # of WORK, for a call: it makes two proofs, where `prove` makes one
 PROVING = 0.9  # the share of the work in hand for a proof; a search for a cycle may follow it
-SCREENING = 0.25  # the share of WORK for the search that comes before it
+SCREENING, SIMPLEST = 0.5, 60  # the share of WORK, and the scripts, for the search that comes before it
 OPINIONS = 8  # the fewest runs of a second opinion
 SUSPECTS = 5  # the points of the ranges at which a cycle is sought
 GIVE_FLOOR = 'to assume one, pass within=Hypotheses("[0.01, 100]") or the like'
@@ -121,11 +121,11 @@ class Decision:
         return [usual if self._is_on(branch, usual) else branch.point(), *filter(partial(self._is_on, branch), spread)]
 
     def _examine(self, branch: Branch) -> None:
-        """A cycle is sought first, since that is quick, and a proof that must fail is not."""
+        """The simplest cycles are sought first, since that is quick, and a proof that must fail is not."""
         first = (samples := self._points(branch))[0]
         self.method = self.method or resolve(self.build(**first))
         with suppress(Exhausted), self.world.allowing(min(SCREENING * WORK * self.world.effort, self.world.work)):
-            self._seek_cycle(first)
+            self._seek_cycle(first, SIMPLEST)
         if not (self.cycle or self.doubt):
             try:
                 with self.world.allowing(PROVING * self.world.work):
@@ -139,11 +139,11 @@ class Decision:
         for parameters in samples[:SUSPECTS] if self.doubt else ():
             self._seek_cycle(parameters)
 
-    def _seek_cycle(self, parameters: dict[str, Any]) -> None:
+    def _seek_cycle(self, parameters: dict[str, Any], most: int | None = None) -> None:
         method, settings = resolve(self.build(**parameters)), with_parameters(parameters, self.usual)
         if not (self.cycle or self.goal.counting or why_closed(method)):
             setting = setting_of(method, self.within)
-            self.cycle = find_cycle(self.world, method, setting, parameters, settings)
+            self.cycle = find_cycle(self.world, method, setting, parameters, settings, most)
 
     def _certificate(self, branch: Branch) -> Certificate:
         world, built = self.world, branch.method()
