@@ -33,7 +33,8 @@ def using(**parts):
 @pytest.mark.parametrize("name", GRID)
 def test_each_rule_of_the_grid_gets_a_proof_or_a_cycle_and_never_both(name, monkeypatch):
     method, is_sound = GRID[name]
-    with closing(World(3, names_products=True)) as world:
+    with closing(World()) as world:
+        world.work = world.deadline = math.inf  # so that every script is tried
         cycle = find_cycle(world, method, contracts.Setting(), {}, "")
     monkeypatch.setattr(deciding, "find_cycle", lambda *arguments: None)
     monkeypatch.setattr(deciding, "dissent", lambda *arguments: "")  # the symbols alone must be right

@@ -1,5 +1,6 @@
 """A run on which ‖g‖ never falls: the search for one, and how it is shown."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -90,6 +91,22 @@ def _explained(script: Script, run: Run, parameters: dict[str, Any], settings: s
     return Cycle(kind, parameters, script, explanation)
 
 
+def _lasts(world: World, method: Method, script: Script, setting: Setting) -> bool:
+    """Whether z3 shows that the script never ends. `world` pays for the work.
+
+    Each script has a z3 of its own: the terms left by earlier ones would slow it down, and no count would show that.
+    """
+    allowed = min(CERTIFYING * WORK * world.effort, world.work - world.reserve)
+    with closing(World(world.effort, names_products=True)) as own:
+        own.work, own.deadline = allowed, world.deadline
+        try:
+            return Stall(own, method, script, setting).lasts()
+        except Undecided:
+            return False
+        finally:
+            world.work -= allowed - own.work
+
+
 def find_cycle(
     world: World, method: Method, setting: Setting, parameters: dict[str, Any], settings: str, most: int | None = None
 ) -> Cycle | None:
@@ -104,11 +121,6 @@ def find_cycle(
                 run = perform(script, method)
         except Exception:  # a rule that raises has not stalled
             continue
-        try:
-            with world.allowing(min(CERTIFYING * WORK * world.effort, world.work - world.reserve)):
-                world.refusal = ""
-                if run and Stall(world, method, script, setting).lasts():
-                    return _explained(script, run, parameters, settings)
-        except Undecided:
-            continue
+        if run and _lasts(world, method, script, setting):
+            return _explained(script, run, parameters, settings)
     return None
