@@ -18,6 +18,7 @@ from ntrlib.checks.convergence.walk import Walk
 from ntrlib.checks.proofs.symbols import World
 from ntrlib.methods.mo2006 import mo2006
 from ntrlib.methods.ye2018 import ye2018
+from ntrlib.parts import DaiZhang
 from tests.checks import grid
 
 pytestmark = pytest.mark.proofs
@@ -365,6 +366,35 @@ def test_each_measure_of_the_reach_is_as_large_as_a_proof_trusts(radius, model):
 @pytest.mark.parametrize("method", [REPAIRED, using(radius=parts.Cui())], ids=["Ye", "Cui"])
 def test_an_attack_stays_within_the_bound(method):
     assert 1 < grid.least_slack(method, decided(method).bound, runs=20, steps=20) < math.inf
+
+
+class BySuper(DaiZhang):
+    def after(self, state, trial):
+        return super().after(state, trial)
+
+
+class ByName(DaiZhang):
+    def after(self, state, trial):
+        return DaiZhang.after(self, state, trial)
+
+
+class ByHelper(parts.WindowMax):
+    def value(self, state):
+        return self.largest(state)
+
+    def largest(self, window):
+        return max(window)
+
+
+@pytest.mark.parametrize(("rule", "N"), [(BySuper(), 34), (ByName(), 34), (ByHelper(10), 11)], ids=repr)
+def test_a_max_is_no_harder_in_a_parent_or_a_helper(rule, N):
+    found = converges(using(reference=rule))
+    assert (found.verdict, found.N) == ("proved", N)
+
+
+def test_a_deep_formula_does_not_overflow_the_stack():
+    long_way = grid.Running(lambda R, f: sum([f, -f] * 400, f))
+    assert converges(using(reference=long_way)).verdict == "proved"
 
 
 def test_too_little_work_is_unknown():

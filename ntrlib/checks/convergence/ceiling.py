@@ -29,23 +29,17 @@ class Ceiling(NamedTuple):
     covers: str
 
 
-def _sources(term: Any, found: dict[str, frozenset[str]]) -> frozenset[str]:
-    """The symbols that a number is made of. Those that only decide between two numbers do not count."""
-    if not isinstance(term, Symbol) or term.sort == "Bool":
-        return frozenset()
-    if term.name not in found:
-        found[term.name] = frozenset([term.name]).union(*(_sources(each, found) for each in term.arguments))
-    return found[term.name]
-
-
 def _holders(walk: Walk) -> set[str]:
-    """The symbols that can hold a value of f."""
-    names, found, size = {walk.start.f.name}, dict[str, frozenset[str]](), 0
-    names |= {x.name for node in walk.nodes.values() for x in (node.place.at.f, node.trial.f)}
+    """The symbols that can hold a value of f. One that only decides between two numbers does not pass it on."""
+    names = {walk.start.f.name} | {x.name for node in walk.nodes.values() for x in (node.place.at.f, node.trial.f)}
+    made_of = [(term, term.arguments) for term in walk.terms() if term.sort != "Bool"]
+    for _, place in walk.arrivals():
+        made_of += [(general, (x,)) for general, x in zip(walk.nodes[place.kind].place.numbers, place.numbers)]
+    size = 0
     while size != (size := len(names)):
-        for _, place in walk.arrivals():
-            pairs = zip(walk.nodes[place.kind].place.numbers, place.numbers)
-            names |= {general.name for general, x in pairs if _sources(x, found) & names}
+        for term, parts in made_of:
+            if any(isinstance(x, Symbol) and x.name in names for x in parts):
+                names.add(term.name)
     return names
 
 

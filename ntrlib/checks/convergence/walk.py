@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ntrlib.checks.proofs.induction import MAX_SHAPES
+from ntrlib.checks.proofs.lifting import View
 from ntrlib.checks.proofs.machine import (
-    View,
     as_recurrence,
     call,
     closed,

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ntrlib.checks.claims import Claim, Inequality, inequalities_of
-from ntrlib.checks.proofs.machine import Machine, Row, View
+from ntrlib.checks.proofs.lifting import View
+from ntrlib.checks.proofs.machine import Machine, Row
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import ESCAPES, Symbol, World, entries, operation
 from ntrlib.checks.proofs.vectors import Vector

@@ -2,12 +2,16 @@
 
 import builtins
 import copy
+import dis
+import inspect
 import math
 import statistics
+import sys
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import reduce
+from itertools import pairwise
 from numbers import Real
 from types import FunctionType, GeneratorType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
@@ -18,6 +22,19 @@ from ntrlib.checks.proofs.purity import attributes
 from ntrlib.checks.proofs.symbols import Symbol, World, greater, lesser
 from ntrlib.core.bytecode import codes
 from ntrlib.solver.method import PROTOCOLS, Method
+
+
+class View:
+    """An object whose attributes come from a function."""
+
+    def __init__(self, get: Callable[[str], Any]) -> None:
+        self._get = get
+
+    def __getattr__(self, name: str) -> Any:
+        return self._get(name)
+
+    def __eq__(self, other: object) -> bool:
+        return self._get("whether two points are equal")
 
 
 def _sorted(values: list[Any]) -> list[Any]:
@@ -56,6 +73,36 @@ QUANTILES = (statistics.median, statistics.median_low, statistics.median_high, n
 INSTEAD = {id(original): _instead(original) for original in (max, min, sorted, *QUANTILES)}
 
 
+def _parent(owner: Any) -> View:
+    """A rule's class, or what `super` returns, with its methods rebound."""
+
+    def get(name: str) -> Any:
+        value = getattr(owner, name)
+        if isinstance(value, MethodType) and isinstance(value.__func__, FunctionType):
+            return MethodType(_rebound(value.__func__), value.__self__)
+        return _rebound(value) if isinstance(value, FunctionType) else value
+
+    return View(get)
+
+
+def _super(*arguments: Any) -> View:
+    if not arguments:  # they are the caller's class and its first argument
+        caller = sys._getframe(1)
+        arguments = caller.f_locals["__class__"], caller.f_locals[caller.f_code.co_varnames[0]]
+    return _parent(super(*arguments))
+
+
+def _is_rule(part: Any) -> bool:
+    return hasattr(part, "track") or hasattr(part, "radii")
+
+
+def _is_only_dotted(name: str, function: FunctionType) -> bool:
+    """Whether the function uses this global only to read its attributes, so that a view can stand for it."""
+    pairs = (pair for code in codes(function.__code__) for pair in pairwise(dis.get_instructions(code)))
+    uses = (use for load, use in pairs if load.opname == "LOAD_GLOBAL" and load.argval == name)
+    return all(use.opname in ("LOAD_ATTR", "LOAD_METHOD") for use in uses)
+
+
 def _rebound(function: FunctionType, within: tuple = ()) -> FunctionType:
     """The same code object, with other meanings for a few of its global names."""
     names = {name for code in codes(function.__code__) for name in code.co_names}
@@ -64,6 +111,10 @@ def _rebound(function: FunctionType, within: tuple = ()) -> FunctionType:
         value = space.get(name, getattr(builtins, name, None))
         if id(value) in INSTEAD:
             space[name] = INSTEAD[id(value)]
+        elif value is super:
+            space[name] = _super
+        elif isinstance(value, type) and _is_rule(value) and _is_only_dotted(name, function):
+            space[name] = _parent(value)
         elif isinstance(value, ModuleType) and value in (np, statistics):
             used = {each: getattr(value, each) for each in names & set(dir(value))}
             space[name] = SimpleNamespace(**{each: INSTEAD.get(id(x), x) for each, x in used.items()})
@@ -82,11 +133,10 @@ def lifted(world: World, part: Any) -> Any:
         return part
     twin = copy.copy(part)
     with suppress(AttributeError, TypeError):  # a part that cannot be changed stays as it is
-        if hasattr(part, "track") or hasattr(part, "radii"):
-            for name in ("track", "radii", "first", "after", "value", "invariant"):
-                bound = getattr(part, name, None)
-                if isinstance(bound, MethodType) and bound.__self__ is part:
-                    object.__setattr__(twin, name, MethodType(_rebound(bound.__func__), twin))  # type: ignore[arg-type]
+        for name in dir(type(part)) if _is_rule(part) else ():
+            function = inspect.getattr_static(type(part), name)
+            if isinstance(function, FunctionType) and not name.startswith("__") and name not in attributes(part):
+                object.__setattr__(twin, name, MethodType(_rebound(function), twin))
         for name, value in attributes(part).items():
             object.__setattr__(twin, name, lifted(world, value))
     return twin

@@ -7,7 +7,7 @@ from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ntrlib.checks.proofs.lifting import lifted
+from ntrlib.checks.proofs.lifting import View, lifted
 from ntrlib.checks.proofs.purity import impurity
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Symbol, World, greater, is_condition, lesser
@@ -20,19 +20,6 @@ from ntrlib.solver.method import Method
 COLUMNS = "f reference gnorm radius step_norm predicted f_trial ratio outcome f_next gnorm_next".split()  # noqa: SIM905
 Cases = list[tuple[Any, Any]]
 """Values, each with the condition under which it is the one."""
-
-
-class View:
-    """An object whose attributes come from a function."""
-
-    def __init__(self, get: Callable[[str], Any]) -> None:
-        self._get = get
-
-    def __getattr__(self, name: str) -> Any:
-        return self._get(name)
-
-    def __eq__(self, other: object) -> bool:
-        return self._get("whether two points are equal")
 
 
 class Outcome:

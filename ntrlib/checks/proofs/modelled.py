@@ -18,7 +18,8 @@ from ntrlib.checks.proofs.building import Branch
 from ntrlib.checks.proofs.columns import Statement
 from ntrlib.checks.proofs.induction import STATED, induct
 from ntrlib.checks.proofs.inquiry import Inquiry
-from ntrlib.checks.proofs.machine import Cases, Machine, Row, View, call, has_wolfe_search
+from ntrlib.checks.proofs.lifting import View
+from ntrlib.checks.proofs.machine import Cases, Machine, Row, call, has_wolfe_search
 from ntrlib.checks.proofs.second_opinion import violations
 from ntrlib.checks.proofs.symbols import World, greater, lesser
 from ntrlib.checks.proofs.vectors import Space, Vector
