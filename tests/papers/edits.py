@@ -48,7 +48,7 @@ EDITS = [
 SUBTLE = [
     Edit("ye2018", "Lemma 3", "short_steps_succeed", " + t.model_norm", ""),
     Edit("mo2006", "Lemma 4.1", "lemma_4_1", "1.01 *", "0.9 *"),
-    Edit("simple-conic", "Lemma 4", "lemma_4", " + κ * t.gnorm * b", ""),
+    Edit("simple-conic", "Lemma 4", "lemma_4", "1 + 2 * b * t.gnorm / γ", "1"),
     Edit("simple-conic", "Lemma 5", "lemma_5", "c * safe_radius(run, μ)", "2 * safe_radius(run, μ)"),
 ]
 

@@ -15,7 +15,7 @@ from ntrlib.papers import record
 from ntrlib.papers.paper import assess
 from ntrlib.problems.problem import SumOfSquares
 from ntrlib.solver import loop
-from tests.papers.edits import EDITS, SUBTLE, shown
+from tests.papers.edits import EDITS, SUBTLE, Edit, shown
 
 NUMBER = r"(-?[\d.]+(?:e[+-]\d+)?)"
 
@@ -37,6 +37,13 @@ def test_a_false_edit_fails_and_shows_which_numbers_broke_which_inequality(edit)
     assert unescape(written).startswith("Inequality(") and float(lhs) > float(rhs)
     left, right = re.search("The left side is ([^<]*)<br>The right side is ([^<]*)", after).groups()
     assert lhs in left and rhs in right
+
+
+@pytest.mark.proofs
+def test_a_true_edit_is_proved_afresh():
+    """The term κ‖g‖‖b‖ is not needed: γκ²/2 is larger, and where both errors are large their signs differ."""
+    _, after = shown(Edit("simple-conic", "Lemma 4", "lemma_4", " + κ * t.gnorm * b", ""))
+    assert "■ proved" in after and "your own check" in after
 
 
 def test_the_line_that_repeats_a_run_does():
