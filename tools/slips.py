@@ -22,8 +22,9 @@ from tempfile import NamedTemporaryFile
 from typing import Any
 
 from ntrlib import Method, checks
-from ntrlib.checks import prove
+from ntrlib.checks.convergence import deciding
 from ntrlib.core.identity import patch_unnoticed
+from ntrlib.papers import lemmas
 from ntrlib.parts.protocols import Rule
 from tools.kernels import NOTEBOOKS, primed
 
@@ -54,12 +55,18 @@ class _Wrapped:
         )
 
 
-def _prove(*arguments: Any, **options: Any) -> checks.Proof:
-    token = PROVING.set(True)
-    try:
-        return prove(*arguments, **options)
-    finally:
-        PROVING.reset(token)
+def _proving(prover: Callable) -> Callable:
+    def call(*arguments: Any, **options: Any) -> Any:
+        token = PROVING.set(True)
+        try:
+            return prover(*arguments, **options)
+        finally:
+            PROVING.reset(token)
+
+    return call
+
+
+_prove, _decide = _proving(checks.prove), _proving(deciding.decide)
 
 
 def _around(name: str, wrapper: Callable) -> None:
@@ -67,6 +74,7 @@ def _around(name: str, wrapper: Callable) -> None:
     kind, role = _classes()[name]
     patch_unnoticed(kind, VERBS[role], _Wrapped(getattr(kind, VERBS[role]), wrapper))
     checks.prove = _prove
+    deciding.decide = lemmas.decide = _decide
 
 
 def watch(log: str) -> None:
