@@ -23,6 +23,7 @@ def verdict_of(seed, runs):
     return proof.verdict
 
 
+@pytest.mark.proofs
 def test_a_few():
     verdicts = Counter(verdict_of(seed, runs=40) for seed in range(24))
     assert verdicts["proved"] >= 5 and verdicts["refuted"] >= 5

@@ -14,6 +14,8 @@ from ntrlib.checks import ABOVE_F, IN_LEVEL_SET, NEVER_RISES, REFERENCE_CLAIMS, 
 from ntrlib.methods.ye2018 import ye2018
 from ntrlib.parts.recurrence import ReferenceRule
 
+pytestmark = pytest.mark.proofs
+
 PLAIN = METHODS["amini2014-standard"]
 
 
