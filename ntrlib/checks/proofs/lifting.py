@@ -2,7 +2,6 @@
 
 import builtins
 import copy
-import dis
 import inspect
 import math
 import statistics
@@ -11,7 +10,6 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import reduce
-from itertools import pairwise
 from numbers import Real
 from types import FunctionType, GeneratorType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
@@ -20,7 +18,7 @@ import numpy as np
 
 from ntrlib.checks.proofs.purity import attributes
 from ntrlib.checks.proofs.symbols import Symbol, World, greater, lesser
-from ntrlib.core.bytecode import codes
+from ntrlib.core.bytecode import codes, instruction_pairs
 from ntrlib.solver.method import PROTOCOLS, Method
 
 
@@ -98,7 +96,7 @@ def _is_rule(part: Any) -> bool:
 
 def _is_only_dotted(name: str, function: FunctionType) -> bool:
     """Whether the function uses this global only to read its attributes, so that a view can stand for it."""
-    pairs = (pair for code in codes(function.__code__) for pair in pairwise(dis.get_instructions(code)))
+    pairs = instruction_pairs(function.__code__)
     uses = (use for load, use in pairs if load.opname == "LOAD_GLOBAL" and load.argval == name)
     return all(use.opname in ("LOAD_ATTR", "LOAD_METHOD") for use in uses)
 
@@ -135,7 +133,7 @@ def lifted(world: World, part: Any) -> Any:
     with suppress(AttributeError, TypeError):  # a part that cannot be changed stays as it is
         for name in dir(type(part)) if _is_rule(part) else ():
             function = inspect.getattr_static(type(part), name)
-            if isinstance(function, FunctionType) and not name.startswith("__") and name not in attributes(part):
+            if isinstance(function, FunctionType) and not name.startswith("__"):
                 object.__setattr__(twin, name, MethodType(_rebound(function), twin))
         for name, value in attributes(part).items():
             object.__setattr__(twin, name, lifted(world, value))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ntrlib import parts
 from ntrlib.checks.choices import any_between
-from ntrlib.core.bytecode import codes
+from ntrlib.core.bytecode import codes, instruction_pairs
 from ntrlib.core.identity import Digests, is_installed, is_library
 from ntrlib.parts.protocols import note
 from ntrlib.parts.recurrence import OpenState
@@ -35,8 +35,8 @@ def _users_steps(root: Any, skip_rules: bool) -> Iterator[tuple[dis.Instruction,
         return is_library(item.__module__) or (skip_rules and isinstance(item, type) and issubclass(item, OpenState))
 
     for function in {item for item, _ in Digests().walk(root, skip) if isinstance(item, FunctionType)}:
-        for code in () if is_installed(function.__module__) else codes(function.__code__):
-            yield from pairwise(dis.get_instructions(code))
+        if not is_installed(function.__module__):
+            yield from instruction_pairs(function.__code__)
 
 
 def inspects(check: Any) -> bool:
