@@ -79,7 +79,8 @@ def test_a_window_that_never_forgets_is_refuted_with_its_cycle(folder, capsys):
     assert "the method cycles" in capsys.readouterr().out and "<img" in show.checked(mine, "Theorem").html
     exec(paper.verdict(paper.lemma("Theorem")).explanation.repeat, scope := {"paper": paper})
     t = scope["run"].trace
-    assert t.x[2:] == pytest.approx(-t.x[1:-1]) and (t.reference == t.f[0]).all() and (t.gnorm == 1).all()
+    assert t.x[2:] == pytest.approx(-t.x[1:-1], rel=1e-14, abs=0)  # the hops differ by rounding
+    assert (t.reference == t.f[0]).all() and (t.gnorm == 1).all()
 
 
 def test_a_hypothesis_that_we_add_is_shown_wherever_the_verdict_is(folder):
