@@ -83,6 +83,17 @@ def test_a_quick_refresh_keeps_only_the_ranges_that_still_hold(tmp_path):
     assert notebook.cells[0].metadata["ranges"] == [[9, 12], [80, 80]] and list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.parametrize(("has_avx512", "expected"), [(True, [10, 10]), (False, [7, 11])])
+def test_a_full_refresh_forgets_a_range_only_if_it_could_try_every_kernel(tmp_path, monkeypatch, has_avx512, expected):
+    notebook = nbformat.read(path := write(tmp_path / "a.ipynb", ["print('~10')", "~10\n"]), 4)
+    notebook.cells[0].metadata["ranges"] = [[7, 11]]
+    nbformat.write(notebook, path)
+    monkeypatch.setattr(refresh, "_execute", lambda path, *_: nbformat.read(path, 4))
+    monkeypatch.setattr(refresh, "_asking_for", lambda blas: {"OPENBLAS_CORETYPE": blas} if has_avx512 else {})
+    refresh.refresh(path)
+    assert nbformat.read(path, 4).cells[0].metadata["ranges"] == [expected]
+
+
 def test_a_failing_cell_leaves_the_notebook_as_it_was(tmp_path):
     before = (path := write(tmp_path / "a.ipynb", ["1"], ["1 / 0"])).read_bytes()
     with pytest.raises(ValueError, match=r"unchanged, since cell \[2\] fails with ZeroDivisionError"):

@@ -22,6 +22,7 @@ from ntrlib.core.identity import patch_unnoticed
 from ntrlib.problems.problem import SumOfSquares
 
 BLAS_KERNELS = "Prescott", "Nehalem", "Sandybridge", "Haswell"  # OpenBLAS's, for four generations of x86 processor
+WIDEST_KERNEL = "SkylakeX"  # for AVX-512. Where it runs at all, it is the one that the plain run uses
 CELL_SECONDS = 2000  # as under nbval
 
 
@@ -29,15 +30,17 @@ def refresh(path: Path, quick: bool = False) -> list[str]:
     """Run the notebook in this environment, and store its outputs. If a cell fails: ValueError, and no change.
 
     It is run four more times under other arithmetic, which gives the ranges. Returns the lines that moved there and
-    have no ~. With `quick` it is run once, and a figure keeps its earlier range if it still meets it.
+    have no ~. With `quick` it is run once. Then, and on a processor that cannot run every kernel, a figure keeps its
+    earlier range if it still meets it: that range may hold what these runs cannot see.
     """
     before = path.read_bytes()
     notebook, unsteady = _execute(path, before), []
     others = [] if quick else [_execute(path, before, seed).cells for seed in range(len(BLAS_KERNELS))]
+    tried_every_kernel = not quick and bool(_asking_for(WIDEST_KERNEL))
     for cell, *versions in zip(notebook.cells, *others):
         texts, figures = fragile.split(cell.get("outputs", ()))
         seen, earlier = [[fragile.number(figure)] for figure in figures], cell.metadata.pop("ranges", [])
-        if quick and len(earlier) == len(figures):
+        if not tried_every_kernel and len(earlier) == len(figures):
             for values, figure, ends in zip(seen, figures, earlier):
                 values += ends if fragile.within(figure, *ends) else []
         for other_texts, other_figures in (fragile.split(version.get("outputs", ())) for version in versions):
