@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.hard_rules import Endless, Powers
 from ntrlib import METHODS, parts
-from ntrlib.checks import ABOVE_F, NEVER_RISES, hunt, prove
+from ntrlib.checks import ABOVE_F, NEVER_RISES, converges, hunt, prove
 from ntrlib.checks.proofs import proving, smt
 
 pytestmark = pytest.mark.proofs
@@ -71,6 +71,30 @@ def test_code_that_never_returns_is_ended_by_the_clock(rule, monkeypatch):
     assert (proof.verdict, proof.covers) == ("unknown", "nothing") and "the time allowed ran out" in proof.reason
 
 
+def make_late_after(monkeypatch, answers):
+    """The time runs out once z3 has given this many answers."""
+    asked, ask = [], smt._Z3.ask
+    monkeypatch.setattr(smt._Z3, "ask", lambda *arguments: asked.append(1) or ask(*arguments))
+    monkeypatch.setattr(smt.Session, "is_late", lambda _: len(asked) >= answers)
+
+
+@pytest.mark.parametrize("answers", [0, 1, 3, 10, 30, 100])
+@pytest.mark.parametrize(
+    ("call", "truth"),
+    [
+        (lambda: prove(NEVER_RISES, window()), "proved"),
+        (lambda: prove(NEVER_RISES, "cui2014"), "refuted"),
+        (lambda: converges(window(3)), "proved"),
+        (lambda: converges("ye2018"), "refuted"),
+    ],
+    ids=["a true lemma", "a false lemma", "a true theorem", "a false theorem"],
+)
+def test_whenever_the_time_runs_out_the_call_says_so_or_has_the_true_verdict(monkeypatch, call, truth, answers):
+    make_late_after(monkeypatch, answers)
+    found = call()
+    assert found.verdict == truth or (found.verdict == "unknown" and "the time allowed ran out" in found.reason)
+
+
 def test_a_weight_that_is_a_power_ends():
     proof = prove(NEVER_RISES, lambda eta: replace(PLAIN, reference=Powers(eta)), {"eta": "[0, 1)"})
     assert (proof.verdict, proof.reason) == ("unknown", "z3 cannot express this power")
@@ -99,7 +123,15 @@ def test_a_question_that_takes_too_long_is_abandoned_and_the_next_is_answered(mo
     assert [process.returncode is not None for process in started] == [True] * 3
 
 
-def test_ctrl_c_ends_the_call_and_z3_in_the_middle_of_a_question(monkeypatch, started):
+@pytest.fixture
+def interruptible():
+    """A job that a shell starts in the background ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_ends_the_call_and_z3_in_the_middle_of_a_question(monkeypatch, started, interruptible):
     def stuck(statement, guessing):
         world = statement.world
         world.work, world.definitions = 1e15, world.definitions + hard_session().definitions[2:]

@@ -138,6 +138,7 @@ class Session:
             self.reserve = before
 
     def spend(self, work: float) -> None:
+        self._heed_the_clock()
         self.work -= work
         if self.work < self.reserve:
             raise Exhausted("the work allowed ran out")
@@ -145,10 +146,12 @@ class Session:
     def is_late(self) -> bool:
         return time.monotonic() >= self.deadline
 
-    def _ask(self, commands: list[str], seconds: float = math.inf) -> str | None:
+    def _heed_the_clock(self) -> None:
         if self.is_late():
-            self.work = -math.inf  # so that no other task begins
             raise Exhausted("the time allowed ran out")
+
+    def _ask(self, commands: list[str], seconds: float = math.inf) -> str | None:
+        self._heed_the_clock()
         left = self.deadline - time.monotonic()
         self.z3 = self.z3 or _Z3(left)
         answer = self.z3.ask([*self.definitions[self.sent :], *commands], min(seconds, left))
