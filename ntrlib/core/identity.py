@@ -43,6 +43,7 @@ TRANSPARENT = {
     "mappingproxy", "cell", "dict_keys", "dict_values", "dict_items",
     "lock", "RLock", "ContextVar", "ReferenceType", "ufunc", "fortran", "getset_descriptor",
 }  # fmt: skip
+IMMUTABLE_TYPE = 1 << 8  # the flag of a class that is written in C, and can hold none of the user's code
 PORTABLE_DIGITS = 9
 Node = tuple[str, list]  # what an object is, and the objects that it holds
 _before_patching: dict[int, list] = {}  # the members of a class, by its id
@@ -226,7 +227,7 @@ def _named(item: Any) -> bool:
     """Whether an installed package defines this class or function, as opposed to making it for the user."""
     if not _installed(item.__module__):
         return False
-    if isinstance(item, type) and not item.__flags__ & 1 << 9:  # not a heap type, so written in C
+    if isinstance(item, type) and item.__flags__ & IMMUTABLE_TYPE:
         return True
     found: Any = sys.modules.get(str(item.__module__))
     for name in item.__qualname__.split("."):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import runpy
 import subprocess
 import sys
@@ -253,3 +254,9 @@ def test_two_processes_that_are_killed_leave_a_store_that_a_third_finishes(tmp_p
     assert partial.interrupted and len(partial.runs) == 20
     assert start(PYTHONHASHSEED="3").wait() == 0 and written(tmp_path / "runs") == before + 10
     assert load(tmp_path / "runs").values().round().tolist() == [[4]] * 30
+
+
+@pytest.mark.parametrize("compiled", [np.concatenate, re.compile("a").scanner("a")], ids=["NumPy's", "Python's"])
+def test_a_class_written_in_c_is_known_by_its_name_though_its_module_hides_it(compiled):
+    kind = type(compiled)
+    assert [item for item, _ in Digests(portable=True).walk(kind)] == [kind]
