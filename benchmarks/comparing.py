@@ -13,7 +13,7 @@ from scipy.optimize import OptimizeResult, minimize
 from ntrlib import METHODS, Problem, compare, problems
 from ntrlib.comparison import load
 from ntrlib.comparison.referee import Outcome
-from ntrlib.core.table import Table
+from ntrlib.tables.table import Table
 
 FIELD = ["ye2018", "mo2006", "cui2014", "BFGS", "L-BFGS-B"]
 ROUNDS = 5

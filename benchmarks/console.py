@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ntrlib.core.table import Table
+from ntrlib.tables.table import Table
 
 
 def show(title: str, header: list[str], rows: list[list[Any]]) -> None:

@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from ntrlib import METHODS
 from ntrlib.core.arrays import Array
-from ntrlib.core.table import Table
+from ntrlib.tables.table import Table
 
 SEEDS = range(5)
 SOLVERS = {"auto": METHODS["auto"], "L-BFGS-B": "L-BFGS-B", "BFGS": "BFGS"}

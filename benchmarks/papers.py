@@ -5,7 +5,7 @@ from time import process_time
 
 from ntrlib import compare, papers, problems
 from ntrlib.checks import run
-from ntrlib.core.table import Table
+from ntrlib.tables.table import Table
 
 
 def cpu_time(problem) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 
 from ntrlib import METHODS, Problem, problems
-from ntrlib.core.table import Table
+from ntrlib.tables.table import Table
 
 # method, n, peer, iterations, repeats
 CASES = (

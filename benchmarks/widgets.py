@@ -14,7 +14,7 @@ from typing import Any
 
 from playwright.sync_api import Page
 
-from ntrlib.core.table import Table
+from ntrlib.tables.table import Table
 from tools import browser
 
 BARE = ["import scipy.optimize, ipywidgets, matplotlib.pyplot as plt\nplt.plot([0, 1]);"]

@@ -18,13 +18,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ntrlib import checks, problems
-from ntrlib.core.table import Table
-from ntrlib.core.text import escaped
 from ntrlib.core.validate import known
 from ntrlib.display import cells, reports
 from ntrlib.papers import KEYS, load, record
 from ntrlib.papers._bundled import DATA
 from ntrlib.papers.paper import Report, assess, table_cells
+from ntrlib.tables.table import Table
+from ntrlib.tables.text import escaped
 
 EXAMPLE = Path(__file__).with_name("papers") / "example"
 QUICK_SHAKES = 20

@@ -1,6 +1,5 @@
 """All that a notebook shows: verdicts, tables, figures and widgets. A paper is one from `papers.load`, or its name."""
 
-from ntrlib.core.table import Table
 from ntrlib.display import reports
 from ntrlib.display.cells import published
 from ntrlib.display.evidence import answer, checked, error_ratios, findings, guard
@@ -12,6 +11,7 @@ from ntrlib.papers import KEYS, load
 from ntrlib.papers.folder import Source
 from ntrlib.papers.paper import assess
 from ntrlib.papers.verdicts import loose
+from ntrlib.tables.table import Table
 
 __all__ = [
     "Table", "answer", "canvas", "checked", "compose", "curves", "error_ratios", "experiments", "explore", "findings",

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from sphinx.util.matching import patfilter
 
+from ntrlib import METHODS
 from ntrlib.display.widgets import one_step, sequence
 from ntrlib.display.widgets.land import survey
 from ntrlib.display.widgets.panel import OFFLINE, asset
 from ntrlib.display.widgets.scene import follow, scene, twin
 from ntrlib.display.widgets.subject import subject
-from ntrlib.methods import METHODS
 from ntrlib.papers import KEYS
 
 # The navigation. A page of docs/ that is not named here comes last, under "More".

@@ -23,9 +23,9 @@ from typing import Any
 
 from ntrlib import Method, checks
 from ntrlib.checks.convergence import deciding
-from ntrlib.core.identity import patch_unnoticed
 from ntrlib.papers import lemmas
 from ntrlib.parts.protocols import Rule
+from ntrlib.user_code.identity import patch_unnoticed
 from tools.kernels import NOTEBOOKS, primed
 
 VERBS = {"reference": "track", "model": "start", "step": "solve", "radius": "radii", "recovery": "recover"}
@@ -36,7 +36,8 @@ PROVING = ContextVar("PROVING", default=False)
 
 def _classes() -> dict[str, tuple[Any, str]]:
     """Each of the library's parts, and its role."""
-    modules = [module for name, module in sys.modules.items() if name.startswith(("ntrlib.parts", "ntrlib.methods"))]
+    import_module("ntrlib.auto.method")
+    modules = [module for name, module in sys.modules.items() if name.startswith(("ntrlib.parts", "ntrlib.auto"))]
     found = [kind for module in modules for kind in vars(module).values() if isinstance(kind, type)]
     roles = ((kind, role) for kind in found for role, verb in VERBS.items() if hasattr(kind, verb))
     return {kind.__name__: (kind, role) for kind, role in roles if is_dataclass(kind)}

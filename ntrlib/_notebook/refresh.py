@@ -18,8 +18,8 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 
 from ntrlib._notebook import fragile
 from ntrlib.core.arrays import EPS, Array
-from ntrlib.core.identity import patch_unnoticed
 from ntrlib.problems.problem import SumOfSquares
+from ntrlib.user_code.identity import patch_unnoticed
 
 BLAS_KERNELS = "Prescott", "Nehalem", "Sandybridge", "Haswell"  # OpenBLAS's, for four generations of x86 processor
 WIDEST_KERNEL = "SkylakeX"  # for AVX-512. Where it runs at all, it is the one that the plain run uses

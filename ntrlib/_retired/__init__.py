@@ -17,9 +17,11 @@ def _homes(module: str) -> list[str]:
 
 def _forward(module: ModuleType) -> None:
     """Make the module answer for the names, and the submodules, that have left it."""
-    path = module.__name__
+    path, own = module.__name__, vars(module).get("__getattr__")
 
     def find(name: str) -> Any:
+        if own and name in dir(module):  # a live name that loads on first use
+            return own(name)
         if f"{path}.{name}".partition(".")[2] in MOVED:
             return import_module(f"{path}.{name}")
         for home in () if name.startswith("__") else _homes(path):
@@ -60,7 +62,7 @@ class _Finder(MetaPathFinder):
 
 
 def install() -> None:
-    for name in ("ntrlib", *(f"ntrlib.{module}" for module in MOVED)):
+    for name in (f"ntrlib.{module}".removesuffix(".") for module in MOVED):
         if name in sys.modules:
             _forward(sys.modules[name])
     sys.meta_path.insert(0, _Finder())

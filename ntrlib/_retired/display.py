@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from ntrlib.comparison import Comparison
-from ntrlib.core.table import Table, typeset
 from ntrlib.display import evidence
 from ntrlib.display.cells import all_cells, cell_table, notes  # noqa: F401 (released as reports')
 from ntrlib.display.reports import Html, bullets, label
 from ntrlib.papers import load
 from ntrlib.papers.cells import VERDICTS
+from ntrlib.tables.table import Table, typeset
 
 KINDS = (*VERDICTS, "fragile")
 HOLDING = {

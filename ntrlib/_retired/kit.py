@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks import Claim, Finding, Inequality, Run, near_misses
+from ntrlib.checks import Claim, Finding, Inequality, Run
+from ntrlib.checks.controls import near_misses
 from ntrlib.checks.measures import rates
 from ntrlib.comparison import Comparison
 from ntrlib.core.arrays import Array

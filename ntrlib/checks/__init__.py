@@ -1,7 +1,8 @@
 """Claims about a method, checked on runs, attacked or proved. Only `prove` and `converges` give more than evidence."""
 
-from ntrlib.checks.cases import Case
-from ntrlib.checks.claims import (
+from ntrlib.checks.attacks.cases import Case
+from ntrlib.checks.attacks.hunting import hunt
+from ntrlib.checks.claims.claim import (
     ABOVE_F,
     IN_LEVEL_SET,
     NEVER_RISES,
@@ -10,13 +11,12 @@ from ntrlib.checks.claims import (
     Inequality,
     along,
 )
+from ntrlib.checks.claims.hypotheses import Hypotheses
+from ntrlib.checks.claims.runs import Run, random_runs, run
 from ntrlib.checks.convergence.deciding import converges
 from ntrlib.checks.convergence.result import Convergence
-from ntrlib.checks.findings import Finding, check
-from ntrlib.checks.hunting import hunt
-from ntrlib.checks.hypotheses import Hypotheses
+from ntrlib.checks.findings.finding import Finding, check
 from ntrlib.checks.proofs.proving import Proof, prove
-from ntrlib.checks.runs import Run, random_runs, run
 
 __all__ = [
     "ABOVE_F",

@@ -14,7 +14,7 @@ from ntrlib.comparison.referee import Outcome, play
 from ntrlib.comparison.results import Comparison
 from ntrlib.comparison.store import Store
 from ntrlib.core.validate import known
-from ntrlib.methods import METHODS
+from ntrlib.named import METHODS
 from ntrlib.problems import MGH, Problem, get
 from ntrlib.solver.method import Method
 

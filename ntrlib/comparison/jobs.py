@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import cloudpickle
 from tqdm import tqdm
 
-from ntrlib.core.guards import hushed
+from ntrlib.user_code.guards import hushed
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")

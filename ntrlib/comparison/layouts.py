@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from ntrlib.comparison.referee import Outcome
-from ntrlib.core.table import Bold, Grouped, Table
 from ntrlib.core.validate import known
+from ntrlib.tables.table import Bold, Grouped, Table
 
 # Each column's format. The least of a numeric one is the best.
 NUMERIC = {"nit": "d", "nfev": "d", "njev": "d", "nhev": "d", "npoints": "d", "cpu": ".3g", "f": ".6g", "gnorm": ".1e"}

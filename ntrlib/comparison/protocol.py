@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from ntrlib.core.identity import version
 from ntrlib.core.validate import whole, within
+from ntrlib.user_code.identity import version
 
 GRADIENT_SCALE = (1.0, 1000.0)  # a relative gtol is relative to ‖g0‖, clipped to this range
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from ntrlib.comparison.agreement import judge
 from ntrlib.comparison.jobs import NotRun, run_all
-from ntrlib.core.table import Table
 from ntrlib.core.validate import known, whole
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.problems import Problem, get
+from ntrlib.tables.table import Table
 
 DECOYS = 2000
 COUNTS = ("nit", "ntrial", "nfev", "njev")

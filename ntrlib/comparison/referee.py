@@ -13,11 +13,11 @@ import scipy.optimize
 
 from ntrlib.comparison.protocol import GRADIENT_SCALE, Protocol, machine
 from ntrlib.core.arrays import Array, norm
-from ntrlib.core.guards import Late, hushed, limited
 from ntrlib.core.objective import Objective
 from ntrlib.core.validate import as_start
 from ntrlib.problems import Problem
 from ntrlib.solver.method import Method
+from ntrlib.user_code.guards import Late, hushed, limited
 
 MAX_IDLE = 1000  # iterations in a row that ask for neither f nor the gradient
 SYSTEM_ERRORS = (OSError, MemoryError, ImportError)  # their cause may be gone by the next call

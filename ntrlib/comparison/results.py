@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,9 @@ from ntrlib.comparison.costs import CALLS, Cost, Measure, measure
 from ntrlib.comparison.protocol import Protocol
 from ntrlib.comparison.referee import Outcome
 from ntrlib.core.arrays import Array
-from ntrlib.core.table import Table
-from ntrlib.core.text import TEXT_FORMATS, escaped
 from ntrlib.core.validate import known, within
+from ntrlib.tables.table import Table
+from ntrlib.tables.text import TEXT_FORMATS, escaped
 
 Profile = tuple[Array, dict[str, Array]]
 COLUMN = 3.3  # inches: one column of a two-column journal
@@ -35,7 +35,6 @@ class Comparison:
     budget: int = 2000  # what a failed run is charged, in calls of f and the gradient
     protocol: Protocol | None = None
     not_run: tuple[tuple[str, str, str], ...] = ()  # the method, the problem and why the executor lost the run
-    draw_profiles: ClassVar[Callable[..., Any]]  # the package's `__init__` connects this to `display`
 
     def select(self, methods: Iterable[str] | None = None, problems: Iterable[str] | None = None) -> "Comparison":
         """The comparison of these methods on these problems alone, in this order."""
@@ -135,17 +134,19 @@ class Comparison:
         With a `width` in inches, or "column" for 3.3, it is set for print: in small type, and without a title
         unless one is given. Its `savefig("profile.pdf")` writes a vector PDF of that width.
         """
+        from ntrlib.display.plots import profiles  # matplotlib loads only when a figure is asked for
+
         known("kind of profile", kind, ("performance", "data"))
-        width = COLUMN if width == "column" else width
-        if width is not None:
-            within("the width in inches", width, "[2, 20]")  # type: ignore[arg-type]
+        inches: Any = COLUMN if width == "column" else width
+        if inches is not None:
+            within("the width in inches", inches, "[2, 20]")
         if title is None:
             title = "" if width else f"{kind.capitalize()} profiles: higher is better"
         name = "cost" if cost == CALLS and not width else measure(cost).name
         least = "least" if width else "cheapest method's"
         if kind == "data":
-            return Comparison.draw_profiles(*self.data_profile(cost), title, f"{name}, in units of n + 1", width, True)
-        return Comparison.draw_profiles(*self.profile(cost), title, f"{name} as a multiple of the {least}", width)
+            return profiles(*self.data_profile(cost), title, f"{name}, in units of n + 1", inches, True)
+        return profiles(*self.profile(cost), title, f"{name} as a multiple of the {least}", inches)
 
     def table(self, format: str = "text", columns: Iterable[str] | None = None, layout: str = "long") -> str:
         """The runs, as "text", "markdown", "latex", "csv" or "html".

@@ -21,8 +21,8 @@ import scipy
 from ntrlib.comparison.protocol import Protocol
 from ntrlib.comparison.referee import Outcome, play
 from ntrlib.comparison.results import Comparison
-from ntrlib.core.identity import Digests
 from ntrlib.core.validate import known
+from ntrlib.user_code.identity import Digests
 
 FORMAT, VERSION = "ntrlib-comparison", 1
 FIGURES = ("fun", "gnorm", "nit", "nhev", "n", "cpu")  # JSON has no inf or NaN, so those are written as text

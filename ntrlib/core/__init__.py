@@ -1,1 +1,1 @@
-"""What every other room uses: arrays, validation, statuses, the user's objective and text tables."""
+"""What the papers' algorithms stand on: arrays, validation, statuses and the user's objective."""

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from ntrlib.core.table import Table
 from ntrlib.core.validate import known
 from ntrlib.display.reports import COLOURS, Html
 from ntrlib.papers.cells import Cell
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.paper import Report, table_cells
+from ntrlib.tables.table import Table
 
 SHADES = {"exact": COLOURS["proved"], "near": COLOURS["seen in runs"]}
 SNUG = "white-space:nowrap;padding:.15em .5em"

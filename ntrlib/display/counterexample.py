@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ntrlib.checks import Run
 from ntrlib.checks.convergence.cycles import CYCLE, Endless
-from ntrlib.checks.explanation import Explanation, Scene
+from ntrlib.checks.findings.explanation import Explanation, Scene
 from ntrlib.core.objective import Objective
 from ntrlib.display import plots
 from ntrlib.display.widgets.land import survey

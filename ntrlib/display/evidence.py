@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 
 from ntrlib.checks import Convergence, Inequality, Run, check, run
+from ntrlib.checks.controls.probes import response
 from ntrlib.checks.measures import rates
-from ntrlib.checks.probes import response
-from ntrlib.core.table import typeset
-from ntrlib.core.text import folded
 from ntrlib.display import plots
 from ntrlib.display.reports import Html, badge, named, worded
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.papers.about import failed_supports
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.lemmas import Lemma, theorem_of
@@ -22,6 +20,8 @@ from ntrlib.papers.paper import Paper, Report, assess
 from ntrlib.papers.record import is_current
 from ntrlib.papers.verdicts import STANDINGS, Verdict
 from ntrlib.solver.method import PROTOCOLS, Method
+from ntrlib.tables.table import typeset
+from ntrlib.tables.text import folded
 
 Check = Callable[[Run], Iterable[Inequality]]
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from ntrlib.checks import Claim, Run, check
 from ntrlib.comparison import Comparison
-from ntrlib.core.table import Table, typeset
-from ntrlib.core.text import folded
 from ntrlib.papers.cells import Cell
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.paper import Paper, Report, experimented
 from ntrlib.papers.record import AGREED, UNRECORDED, departures, is_recorded, paper_of
 from ntrlib.papers.tables import FIT
 from ntrlib.papers.verdicts import EVIDENCE, STANDINGS, Verdict, loose, rests
+from ntrlib.tables.table import Table, typeset
+from ntrlib.tables.text import folded
 
 LEGEND = "A figure after ~ moves when gradients change in the last bit, and so between processors."
 HOW_COUNTED = (

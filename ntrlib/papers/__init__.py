@@ -1,6 +1,6 @@
 """A paper is a folder: `load` reads one, and the other names are for its `method.py`."""
 
-from ntrlib.checks.near_misses import NearMiss
+from ntrlib.checks.controls.near_misses import NearMiss
 from ntrlib.papers._bundled import KEYS
 from ntrlib.papers.cells import Entry
 from ntrlib.papers.folder import load

@@ -7,7 +7,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ntrlib.checks.ranges import parse
+from ntrlib.checks.claims.ranges import parse
 from ntrlib.core.validate import known
 
 FORMAT = 1

@@ -10,16 +10,16 @@ import numpy as np
 
 from ntrlib import checks
 from ntrlib.checks import Case, Claim, Convergence, Finding, Hypotheses, Proof, Run, check, random_runs
+from ntrlib.checks.claims.ranges import Domain, Interval, Ranges, defaults, holds, parse, whole_ends
 from ntrlib.checks.convergence.cycles import STATEMENT
 from ntrlib.checks.convergence.deciding import Goal, decide
-from ntrlib.checks.explaining import explain, on_problem, with_parameters, with_parts
-from ntrlib.checks.explanation import Explanation
+from ntrlib.checks.findings.explaining import explain, on_problem, with_parameters, with_parts
+from ntrlib.checks.findings.explanation import Explanation
 from ntrlib.checks.proofs.second_opinion import violations
-from ntrlib.checks.ranges import Domain, Interval, Ranges, defaults, holds, parse, whole_ends
-from ntrlib.core.identity import Digests
 from ntrlib.papers.theorems import Theorem
 from ntrlib.papers.verdicts import ATTACKED, PROVED, SEEN, Verdict, loose
 from ntrlib.solver.method import Method
+from ntrlib.user_code.identity import Digests
 
 PROOF_EFFORT = 3  # a paper's ranges are wide, and its verdicts should not hang on the version of z3
 EDIT_EFFORT = 3  # of the last attack on an edited check

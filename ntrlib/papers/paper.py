@@ -9,9 +9,9 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ntrlib.checks import Case, Claim, Convergence, Proof, Run, near_misses
-from ntrlib.checks.ranges import defaults, holds, parse, whole_ends
-from ntrlib.core.identity import Digests
+from ntrlib.checks import Case, Claim, Convergence, Proof, Run
+from ntrlib.checks.claims.ranges import defaults, holds, parse, whole_ends
+from ntrlib.checks.controls import near_misses
 from ntrlib.core.validate import known
 from ntrlib.papers import about, lemmas
 from ntrlib.papers._bundled import DATA
@@ -19,6 +19,7 @@ from ntrlib.papers.cells import Cell, Shake, unshaken
 from ntrlib.papers.lemmas import Attack, Evidence, Family, Lemma, theorem_of
 from ntrlib.papers.verdicts import Verdict
 from ntrlib.solver.method import Method
+from ntrlib.user_code.identity import Digests
 
 
 class Report(NamedTuple):

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 from ntrlib import problems
 from ntrlib.checks import Run, run
 from ntrlib.comparison.agreement import judge
-from ntrlib.core import published
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.papers.cells import Cell, Entry, Shake, unshaken
 from ntrlib.problems import Problem
 from ntrlib.solver.method import Method
+from ntrlib.tables import published
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 MAX_SIZE, MAX_ERRORS = 1_000_000, 10

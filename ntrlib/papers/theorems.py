@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ntrlib.checks import Convergence, Inequality, Run, converges
-from ntrlib.checks.claims import Claim
+from ntrlib.checks.claims.claim import Claim
 from ntrlib.checks.convergence.cycles import COLLAPSE, CYCLE, STUCK
 from ntrlib.core.validate import known
 from ntrlib.papers.verdicts import PROVED, Verdict

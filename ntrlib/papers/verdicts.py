@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ntrlib.checks.explanation import Explanation
+from ntrlib.checks.findings.explanation import Explanation
 from ntrlib.comparison import Comparison
 from ntrlib.comparison.agreement import mean_ratio
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.status import MESSAGES, Status
 from ntrlib.solver import tolerances as tol
-from ntrlib.solver.certificate import Certificate
 
 Sides = tuple[float, float, float]  # a step, and the one-sided slopes of f uphill and downhill of x
 
@@ -27,7 +27,7 @@ WALL = (
 )
 
 
-def success(certificate: Certificate, note: str) -> str:
+def success(certificate: Any, note: str) -> str:
     scale, axes, level = certificate.scale, certificate.axes, certificate.level
     if not (certificate.curvatures.any() or scale.point.gnorm):
         return "f is constant around x. If that is a plateau, try another start."
@@ -39,7 +39,7 @@ def success(certificate: Certificate, note: str) -> str:
     return f"{gain}: by the curvature measured{among}, {step}. {note}".strip()
 
 
-def shortfall(certificate: Certificate) -> str:
+def shortfall(certificate: Any) -> str:
     i = np.argmax(certificate.distances)
     return (
         f"The steps no longer lower f, though Newton's would gain {certificate.gain:.0e} and move x[{i}] by "
@@ -72,7 +72,7 @@ def unbounded(first: Point, point: Point, far: Array | None = None) -> str:
     return f"f seems unbounded below: it is {point.f:.3g} and still falls, with {moves}. Check its sign and its terms."
 
 
-def narrow(first: Point, certificate: Certificate) -> str:
+def narrow(first: Point, certificate: Any) -> str:
     """A message, if x has travelled, and now its least move bends f by more than f has fallen on the way."""
     scale, point = certificate.scale, certificate.scale.point
     bends = certificate.curvatures[scale.reach(certificate.axes) < 10 * tol.SHORTEST]

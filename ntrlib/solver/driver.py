@@ -17,7 +17,6 @@ from ntrlib.solver.conventions import notifier
 from ntrlib.solver.inverse import inverse
 from ntrlib.solver.loop import Parts, iterate
 from ntrlib.solver.options import Options
-from ntrlib.solver.scale_free import ScaleFree
 from ntrlib.solver.stopping import Progress
 from ntrlib.solver.trace import Trace, record
 
@@ -32,7 +31,11 @@ class _Solve:
             objective.differences.find_small_variables(x0, f)
         self.start = objective.point(x0)  # in full, whatever the budget: a result needs its gradient
         objective.maxfev = math.floor(options.maxfev) if options.maxfev < math.inf else math.inf
-        rule = ScaleFree if options.scale_free else Progress
+        rule = Progress
+        if options.scale_free:
+            from ntrlib.auto.stop.scale_free import ScaleFree
+
+            rule = ScaleFree
         self.progress = rule(self.start or objective.unusable(x0), objective, options, method.model)
         self.trace, self.iterates = Trace(), [x0.copy()] if options.return_all else []
 

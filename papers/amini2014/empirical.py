@@ -7,13 +7,12 @@ from itertools import permutations
 
 import numpy as np
 
-from ntrlib import problems
+from ntrlib import METHODS, problems
 from ntrlib.checks import Run, run
 from ntrlib.checks.measures import rates
 from ntrlib.checks.measures.trace import window
 from ntrlib.comparison import Comparison, compare
 from ntrlib.core.arrays import Array
-from ntrlib.methods import METHODS
 from ntrlib.methods.amini2014 import STANDARD, amini2014
 from ntrlib.papers.verdicts import Verdict, contest, decided, experiment, loose
 from ntrlib.parts import BFGS, Classical, ExactHessian, MoreSorensen, WindowMax

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib import parts
-from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, near_misses
-from ntrlib.checks.cases import GROUND, SMOOTH
-from ntrlib.checks.faults import Inflated, Misreported
+from ntrlib import METHODS, parts
+from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures
+from ntrlib.checks.attacks.cases import GROUND, SMOOTH
+from ntrlib.checks.controls import near_misses
+from ntrlib.checks.controls.faults import Inflated, Misreported
 from ntrlib.checks.measures import approach, cauchy_share, equal, local_runs, predicted
 from ntrlib.checks.measures.rates import FALLING, quadratic
 from ntrlib.checks.measures.trace import iterate_index, values, window
 from ntrlib.core.arrays import Array
-from ntrlib.methods import METHODS
 from ntrlib.methods.amini2014 import STANDARD, amini2014
 from ntrlib.papers import Family, Lemma, NearMiss, theorem
 from ntrlib.problems.problem import bowl

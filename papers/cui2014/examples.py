@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from ntrlib.checks import Run, near_misses, run
-from ntrlib.checks.cases import SMOOTH
-from ntrlib.checks.faults import Distorted, Stubborn, Timid
+from ntrlib.checks import Run, run
+from ntrlib.checks.attacks.cases import SMOOTH
+from ntrlib.checks.controls import near_misses
+from ntrlib.checks.controls.faults import Distorted, Stubborn, Timid
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.methods.cui2014 import cui2014

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ntrlib.checks.choices import any_between
+from ntrlib.checks.claims.choices import any_between
 from ntrlib.core.validate import within
 from ntrlib.methods.cui2014 import cui2014
 from ntrlib.parts import Cui, Point, ReferenceRule, Trial

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from ntrlib import parts
-from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, near_misses, run
-from ntrlib.checks.cases import SMOOTH
+from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, run
+from ntrlib.checks.attacks.cases import SMOOTH
+from ntrlib.checks.controls import near_misses
 from ntrlib.checks.measures import approach, cauchy_bound, cauchy_share, equal, lengths, predicted
 from ntrlib.checks.measures.conic import INTERPOLATION_ALLOWANCE, interpolation, unscaled_horizon, updates
 from ntrlib.checks.measures.rates import FALLING

@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ntrlib import problems
+from ntrlib import METHODS, problems
 from ntrlib.checks import Run, run
-from ntrlib.core import published
-from ntrlib.methods import METHODS
 from ntrlib.methods.cui2014 import COLUMNS, cui2014
 from ntrlib.papers import Entry
 from ntrlib.problems import Problem
 from ntrlib.solver.method import Method
+from ntrlib.tables import published
 
 from .variants import variant
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ntrlib.checks import Run, near_misses, run
-from ntrlib.checks.faults import Creep, Inflated, Misreported, Timid
+from ntrlib.checks import Run, run
+from ntrlib.checks.controls import near_misses
+from ntrlib.checks.controls.faults import Creep, Inflated, Misreported, Timid
 from ntrlib.checks.measures.rates import CENTRED
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ntrlib.checks.choices import any_between
+from ntrlib.checks.claims.choices import any_between
 from ntrlib.core.validate import within
 from ntrlib.methods.mo2006 import mo2006
 from ntrlib.parts import Point, RadiusRule, Trial

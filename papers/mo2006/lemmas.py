@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ntrlib import parts, problems
-from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, near_misses, run
+from ntrlib.checks import Claim, Hypotheses, Inequality, Run, along, measures, run
+from ntrlib.checks.controls import near_misses
 from ntrlib.checks.measures import approach, is_newton, lengths, rowdot
 from ntrlib.checks.measures.rates import quadratic
 from ntrlib.checks.measures.statements import cauchy_decrease, in_level_set

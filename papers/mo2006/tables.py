@@ -6,17 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ntrlib import problems
+from ntrlib import METHODS, problems
 from ntrlib.checks import Run, run
 from ntrlib.comparison.agreement import close
-from ntrlib.core import published
 from ntrlib.core.arrays import Array
-from ntrlib.methods import METHODS
 from ntrlib.methods.mo2006 import mo2006, mo2006_tables, tracls, tracls_tables
 from ntrlib.papers import Entry
 from ntrlib.papers.cells import Cell, Shake, shakes, unshaken
 from ntrlib.parts.reference import OpeningSearch
 from ntrlib.solver.method import Method
+from ntrlib.tables import published
 
 METHOD, TRACLS = METHODS["mo2006"], METHODS["mo2006-tracls"]
 ROWS = [row.cells for row in published.read(Path(__file__).with_name("table1.csv")).rows]

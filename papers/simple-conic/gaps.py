@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from ntrlib.checks.choices import any_between
+from ntrlib.checks.claims.choices import any_between
 from ntrlib.core.validate import within
 from ntrlib.methods.simple_conic import simple_conic
 from ntrlib.parts import AdaptiveRule, GuMo, Point, ReferenceRule, Trial

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib import problems
-from ntrlib.checks import Claim, Hypotheses, Inequality, Run, near_misses, run
-from ntrlib.checks.cases import GROUND, SMOOTH
-from ntrlib.checks.faults import Distorted, Inflated, Stubborn
+from ntrlib import METHODS, problems
+from ntrlib.checks import Claim, Hypotheses, Inequality, Run, run
+from ntrlib.checks.attacks.cases import GROUND, SMOOTH
+from ntrlib.checks.controls import near_misses
+from ntrlib.checks.controls.faults import Distorted, Inflated, Stubborn
 from ntrlib.checks.measures import cauchy_bound, cauchy_share, lengths, predicted
 from ntrlib.checks.measures.conic import INTERPOLATION_ALLOWANCE, interpolation
 from ntrlib.core.arrays import Array
-from ntrlib.methods import METHODS
 from ntrlib.methods.simple_conic import simple_conic
 from ntrlib.papers import Family, Lemma, NearMiss, theorem
 from ntrlib.parts import GuMo, Scalar, ScalarRadius, Trial

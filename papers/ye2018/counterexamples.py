@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ntrlib.checks import Case, Hypotheses, Run, near_misses
-from ntrlib.checks.cases import SMOOTH
-from ntrlib.checks.faults import Creep, Drifting, Timid
-from ntrlib.checks.hypotheses import Law, Play
+from ntrlib.checks import Case, Hypotheses, Run
+from ntrlib.checks.attacks.cases import SMOOTH
+from ntrlib.checks.claims.hypotheses import Law, Play
+from ntrlib.checks.controls import near_misses
+from ntrlib.checks.controls.faults import Creep, Drifting, Timid
 from ntrlib.methods.ye2018 import ye2018
 from ntrlib.papers import NearMiss
 from ntrlib.parts import BFGS

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ntrlib import METHODS
 from ntrlib.comparison.agreement import close, like_for_like
 from ntrlib.core.arrays import Array
-from ntrlib.methods import METHODS
 from ntrlib.papers.verdicts import Verdict, decided, experiment, loose
 from ntrlib.parts import FixedStep, GuMo, WindowMax
 from ntrlib.solver.method import Method

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ntrlib import problems
-from ntrlib.checks import Claim, Hypotheses, Inequality, Run, measures, near_misses, run
-from ntrlib.checks.cases import GROUND, SMOOTH
+from ntrlib.checks import Claim, Hypotheses, Inequality, Run, measures, run
+from ntrlib.checks.attacks.cases import GROUND, SMOOTH
+from ntrlib.checks.controls import near_misses
 from ntrlib.checks.measures import cauchy_bound, cauchy_share, equal, lengths, predicted
 from ntrlib.checks.measures.rates import FALLING
 from ntrlib.checks.measures.statements import between, cauchy_decrease, in_level_set

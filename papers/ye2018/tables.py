@@ -7,15 +7,14 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from ntrlib import problems
+from ntrlib import METHODS, problems
 from ntrlib.checks import Run, run
-from ntrlib.core import published
 from ntrlib.core.arrays import Array
-from ntrlib.methods import METHODS
 from ntrlib.methods.ye2018 import ye2018
 from ntrlib.papers import Entry
 from ntrlib.papers.cells import Cell
 from ntrlib.solver.method import Method
+from ntrlib.tables import published
 
 PRINTED, TABLES = METHODS["ye2018"], METHODS["ye2018-tables"]
 ROWS = [

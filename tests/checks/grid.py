@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ntrlib import METHODS, checks, parts
-from ntrlib.checks.cases import SMOOTH
+from ntrlib.checks.attacks.cases import SMOOTH
 
 BASE = METHODS["amini2014-standard"]
 

@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 
 from ntrlib import METHODS, checks
-from ntrlib.checks import Case, Claim, Hypotheses, Inequality, check, hunt, values
-from ntrlib.checks.cases import SMOOTH, interpolated
-from ntrlib.checks.claims import NEVER_RISES
+from ntrlib.checks import Case, Claim, Hypotheses, Inequality, check, hunt
+from ntrlib.checks.attacks import values
+from ntrlib.checks.attacks.cases import SMOOTH, interpolated
+from ntrlib.checks.claims.claim import NEVER_RISES
 from ntrlib.methods.mo2006 import mo2006
 from ntrlib.methods.ye2018 import ye2018
 from ntrlib.problems.problem import bowl

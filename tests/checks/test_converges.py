@@ -11,7 +11,7 @@ import pytest
 
 from ntrlib import METHODS, parts
 from ntrlib.checks import Hypotheses, converges, measures, run
-from ntrlib.checks.choices import any_between
+from ntrlib.checks.claims.choices import any_between
 from ntrlib.checks.convergence import contracts, deciding
 from ntrlib.checks.convergence.cycles import find_cycle
 from ntrlib.checks.convergence.walk import Walk

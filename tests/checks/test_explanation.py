@@ -8,11 +8,11 @@ import pytest
 
 from ntrlib import METHODS, parts, problems
 from ntrlib.checks import ABOVE_F, NEVER_RISES, Case, Claim, Hypotheses, Inequality, check, hunt, measures, prove, run
-from ntrlib.checks.cases import SMOOTH
-from ntrlib.checks.hypotheses import Law, Play
-from ntrlib.core.table import typeset
+from ntrlib.checks.attacks.cases import SMOOTH
+from ntrlib.checks.claims.hypotheses import Law, Play
 from ntrlib.methods.ye2018 import ye2018
 from ntrlib.problems.problem import bowl
+from ntrlib.tables.table import typeset
 
 
 def falls_twice_as_far(run):

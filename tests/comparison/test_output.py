@@ -15,8 +15,8 @@ from pypdf import PdfReader
 from ntrlib import compare
 from ntrlib.comparison import Comparison
 from ntrlib.comparison.referee import Outcome
-from ntrlib.core.table import Table
-from ntrlib.core.text import SIGNS
+from ntrlib.tables.table import Table
+from ntrlib.tables.text import SIGNS
 
 ODD = 'a&b $a_$ 5% #{}\\~^ [*] <"é"> --λ₁ x̂² ő ǘ 中 \x07'
 

@@ -16,7 +16,7 @@ from scipy.sparse.linalg import factorized
 from ntrlib import METHODS, Problem, compare, parts, problems
 from ntrlib.comparison import load
 from ntrlib.comparison.referee import play
-from ntrlib.core.identity import Digests
+from ntrlib.user_code.identity import Digests
 
 NAMES = ["beale", "gaussian"]
 

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from ntrlib.core import published
-from ntrlib.core.published import failed, read
+from ntrlib.tables import published
+from ntrlib.tables.published import failed, read
 
 CLEAN = "problem,n,nit,nfev,f\nExtended Rosenbrock,100,38,1047,3.2e-07\nPenalty 1,4,-,-,-1.50e+00\n"
 SEMICOLONS = "Problem;Dim;nit;nfev;f\nExtended Rosenbrock;100;38,0;1.047,0;3,2E-7\nPenalty 1;4;–;—;-1,50E0\n"

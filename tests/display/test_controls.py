@@ -9,7 +9,7 @@ import pytest
 
 from ntrlib import METHODS, papers, parts, show
 from ntrlib.checks import run
-from ntrlib.checks.ranges import parse
+from ntrlib.checks.claims.ranges import parse
 from ntrlib.display import widgets
 from ntrlib.display.widgets import land, scene, sequence
 from ntrlib.display.widgets.controls import control, paper_controls, setting

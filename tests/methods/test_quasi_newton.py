@@ -9,8 +9,8 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from ntrlib import Problem, Status, compare, minimize, problems
+from ntrlib.auto.parts.sizes import truly_small
 from ntrlib.core.objective import Point
-from ntrlib.parts.sizes import truly_small
 
 T = np.linspace(0, 10, 50)
 

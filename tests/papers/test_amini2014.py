@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from ntrlib import papers, parts
-from ntrlib.checks import NEVER_RISES, check, converges, near_misses, run
+from ntrlib.checks import NEVER_RISES, check, converges, run
+from ntrlib.checks.controls import near_misses
 from ntrlib.checks.measures import local_runs
 
 PAPER = papers.load("amini2014")

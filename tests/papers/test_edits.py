@@ -10,11 +10,11 @@ from ntrlib import papers, show
 from ntrlib._notebook import refresh
 from ntrlib.checks import check
 from ntrlib.cli import EXAMPLE, main
-from ntrlib.core import identity
 from ntrlib.papers import record
 from ntrlib.papers.paper import assess
 from ntrlib.problems.problem import SumOfSquares
 from ntrlib.solver import loop
+from ntrlib.user_code import identity
 from tests.papers.edits import EDITS, SUBTLE, Edit, shown
 
 NUMBER = r"(-?[\d.]+(?:e[+-]\d+)?)"

@@ -6,10 +6,11 @@ from functools import cache
 import pytest
 
 from ntrlib import METHODS, papers, parts
-from ntrlib.checks import check, faults, near_misses, run
+from ntrlib.checks import check, run
+from ntrlib.checks.controls import faults, near_misses
 from ntrlib.checks.measures import rates
-from ntrlib.core.identity import Digests
 from ntrlib.papers.lemmas import theorem_of
+from ntrlib.user_code.identity import Digests
 from tests.papers.edits import notebook
 
 PAPERS = {key: papers.load(key) for key in papers.KEYS}

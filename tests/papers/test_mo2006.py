@@ -9,7 +9,7 @@ import pytest
 
 from ntrlib import METHODS, Problem, papers, problems
 from ntrlib.checks import along, check, converges, run
-from ntrlib.checks.faults import Deflated
+from ntrlib.checks.controls.faults import Deflated
 from ntrlib.checks.measures import cauchy_share, local_runs
 from ntrlib.methods.mo2006 import mo2006, mo2006_tables, tracls_tables
 from ntrlib.papers import Family

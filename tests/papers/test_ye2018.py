@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from ntrlib import METHODS, Problem, papers, parts, problems
-from ntrlib.checks import Case, Hypotheses, check, converges, faults, hunt, measures, near_misses, run
-from ntrlib.checks.cases import SMOOTH
-from ntrlib.checks.hypotheses import Law, Play
+from ntrlib.checks import Case, Hypotheses, check, converges, hunt, measures, run
+from ntrlib.checks.attacks.cases import SMOOTH
+from ntrlib.checks.claims.hypotheses import Law, Play
+from ntrlib.checks.controls import faults, near_misses
 from ntrlib.checks.measures.rates import CENTRED
 from ntrlib.methods.ye2018 import ye2018
 

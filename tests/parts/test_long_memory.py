@@ -8,10 +8,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ntrlib import METHODS, minimize, problems
+from ntrlib.auto.parts.guarded import Guarded
+from ntrlib.auto.parts.long import LongMemory
 from ntrlib.core.objective import Point
 from ntrlib.parts.model import long
-from ntrlib.parts.model.long import LongMemory
-from ntrlib.parts.radius.guarded import Guarded
 
 
 def taught(part, pairs):

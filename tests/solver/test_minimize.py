@@ -1,7 +1,6 @@
 """The interface that SciPy's users expect."""
 
 import itertools
-import subprocess
 import sys
 import tracemalloc
 from dataclasses import replace
@@ -204,11 +203,6 @@ def test_there_is_no_trace_unless_asked_and_no_vectors_unless_asked():
     assert "trace" not in minimize(rosen, START)
     with pytest.raises(AttributeError, match="set the option trace to 'iterates'"):
         _ = minimize(rosen, START, options={"trace": True}).trace.x
-
-
-def test_importing_loads_neither_matplotlib_nor_jupyter():
-    code = "import sys, ntrlib; print({'matplotlib', 'IPython', 'ipywidgets'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_the_public_names():

@@ -7,11 +7,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ntrlib import Options, Status, minimize
+from ntrlib.auto.stop.certificate import Scale
+from ntrlib.auto.stop.probes import certify
+from ntrlib.auto.stop.scale_free import ScaleFree
 from ntrlib.core.objective import Objective
 from ntrlib.parts import Trial
-from ntrlib.solver.certificate import Scale
-from ntrlib.solver.probes import certify
-from ntrlib.solver.scale_free import ScaleFree
 
 
 @np.errstate(all="ignore")

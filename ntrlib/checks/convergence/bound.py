@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.convergence.ceiling import Ceiling
 from ntrlib.checks.convergence.contracts import Setting, error_constant, safe_share, search_gain
 from ntrlib.checks.convergence.numbers import value_at
 from ntrlib.checks.convergence.radius import Radius
 from ntrlib.checks.measures.trace import cauchy_share, lengths, rowdot
-from ntrlib.checks.runs import Run
 from ntrlib.core.arrays import Array
 from ntrlib.core.validate import within
 from ntrlib.solver.loop import MAX_RADIUS

@@ -10,10 +10,10 @@ from contextlib import closing
 from functools import cache
 from typing import Any, NamedTuple
 
-from ntrlib.checks.hypotheses import Hypotheses
+from ntrlib.checks.claims.hypotheses import Hypotheses
+from ntrlib.checks.claims.ranges import Interval
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import World, lesser
-from ntrlib.checks.ranges import Interval
 from ntrlib.parts.protocols import TRAITS
 from ntrlib.solver.method import Method
 

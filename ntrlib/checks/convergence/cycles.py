@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.convergence.contracts import Setting
 from ntrlib.checks.convergence.forever import Stall
 from ntrlib.checks.convergence.scripts import TRIALS, Script, perform, scripts
-from ntrlib.checks.explaining import figure, on_problem, trace_rows
-from ntrlib.checks.explanation import Explanation, Scene
+from ntrlib.checks.findings.explaining import figure, on_problem, trace_rows
+from ntrlib.checks.findings.explanation import Explanation, Scene
 from ntrlib.checks.proofs.smt import PATH, WORK, Undecided
 from ntrlib.checks.proofs.symbols import World
-from ntrlib.checks.runs import Run
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.solver.method import Method
 
 STATEMENT = "liminf ‖g_k‖ = 0"

@@ -7,7 +7,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from ntrlib.checks.cases import Build
+from ntrlib.checks.attacks.cases import Build
+from ntrlib.checks.claims.hypotheses import Hypotheses
+from ntrlib.checks.claims.ranges import Domains, Interval, Ranges, builder, combinations, defaults, parse, whole_ends
 from ntrlib.checks.convergence import words
 from ntrlib.checks.convergence.bound import Bound, Falling, Steady
 from ntrlib.checks.convergence.ceiling import Ceiling, Reference
@@ -17,8 +19,7 @@ from ntrlib.checks.convergence.radius import NO_FLOOR, Radius, radius_facts
 from ntrlib.checks.convergence.result import Convergence
 from ntrlib.checks.convergence.second_opinion import dissent
 from ntrlib.checks.convergence.walk import Walk, why_closed
-from ntrlib.checks.explaining import with_parameters
-from ntrlib.checks.hypotheses import Hypotheses
+from ntrlib.checks.findings.explaining import with_parameters
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch, inside, validating_symbols
 from ntrlib.checks.proofs.inquiry import MORE
@@ -28,11 +29,10 @@ from ntrlib.checks.proofs.purity import ASKS_FOR_TYPE, asks_for_type
 from ntrlib.checks.proofs.second_opinion import points
 from ntrlib.checks.proofs.smt import PATH, SECONDS, WORK, Exhausted, Undecided
 from ntrlib.checks.proofs.symbols import World
-from ntrlib.checks.ranges import Domains, Interval, Ranges, builder, combinations, defaults, parse, whole_ends
 from ntrlib.core import validate
-from ntrlib.core.guards import Late, cpu_alarm, limited
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.solver.method import Method
+from ntrlib.user_code.guards import Late, cpu_alarm, limited
 
 SHARES = 1.75  # of WORK, for a call: it makes two proofs, where `prove` makes one
 PROVING = 0.9  # the share of the work in hand for a proof; a search for a cycle may follow it

@@ -5,9 +5,9 @@ from html import escape
 
 from ntrlib.checks.convergence.bound import Bound
 from ntrlib.checks.convergence.cycles import STATEMENT, Cycle
-from ntrlib.checks.explanation import WRAPPED, Explained, Explanation
-from ntrlib.core.table import typeset
-from ntrlib.core.text import folded
+from ntrlib.checks.findings.explanation import WRAPPED, Explained, Explanation
+from ntrlib.tables.table import typeset
+from ntrlib.tables.text import folded
 
 
 @dataclass(frozen=True, repr=False)

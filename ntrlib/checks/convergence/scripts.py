@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from ntrlib.checks.cases import Arena
+from ntrlib.checks.attacks.cases import Arena
+from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.convergence.contracts import Setting
 from ntrlib.checks.proofs.symbols import Symbol, lesser
-from ntrlib.checks.runs import Run
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.parts import LocalModel, Trial

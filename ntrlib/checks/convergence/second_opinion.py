@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks.claims import states_along
+from ntrlib.checks.claims.claim import states_along
+from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.convergence.bound import Falling, Steady
 from ntrlib.checks.convergence.contracts import Setting, shortest_share
 from ntrlib.checks.proofs.machine import has_wolfe_search
 from ntrlib.checks.proofs.replay import Chooser, Move, replay
-from ntrlib.checks.runs import Run
 from ntrlib.solver.method import Method
 from ntrlib.solver.trace import Trace
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ntrlib.checks.claims import Inequality
+from ntrlib.checks.claims.claim import Inequality
+from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.measures.statements import equal
 from ntrlib.checks.measures.trace import lengths, predicted, rowdot
-from ntrlib.checks.runs import Run
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.parts import LocalModel, Trial

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks.claims import Inequality
+from ntrlib.checks.claims.claim import Inequality
+from ntrlib.checks.claims.runs import Run, run
 from ntrlib.checks.measures.trace import lengths
-from ntrlib.checks.runs import Run, run
 from ntrlib.core.arrays import Array
 from ntrlib.problems import Problem
 from ntrlib.problems.problem import Residuals, SumOfSquares

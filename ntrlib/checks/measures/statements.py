@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks.claims import Inequality
+from ntrlib.checks.claims.claim import Inequality
+from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.measures.trace import cauchy_bound, predicted
-from ntrlib.checks.runs import Run
 
 INNER_LOOP = "while ‖g‖ ≥ 1e-4 max(1, |f|), a success comes within 1,000 trials"
 

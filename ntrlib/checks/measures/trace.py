@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks.runs import Run
+from ntrlib.checks.claims.runs import Run
 from ntrlib.core.arrays import Array
 
 

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from ntrlib.checks.cases import Build
+from ntrlib.checks.attacks.cases import Build
+from ntrlib.checks.claims.ranges import Interval
 from ntrlib.checks.proofs.examples import ROUND, Choices
 from ntrlib.checks.proofs.smt import Undecided
 from ntrlib.checks.proofs.symbols import Symbol, World
-from ntrlib.checks.ranges import Interval
 from ntrlib.core import validate
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.solver.method import Method
 
 UNLIKE = "the builder does not do on floats what it does on symbols"

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from ntrlib.checks.claims import Claim, Inequality, inequalities_of
+from ntrlib.checks.claims.claim import Claim, Inequality, inequalities_of
 from ntrlib.checks.proofs.lifting import View
 from ntrlib.checks.proofs.machine import Machine, Row
 from ntrlib.checks.proofs.smt import Undecided

@@ -12,17 +12,17 @@ from fractions import Fraction
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
-from ntrlib.checks.claims import Claim, Inequality
-from ntrlib.checks.explaining import explain, figure, trace_rows, with_parameters
-from ntrlib.checks.explanation import Explanation
+from ntrlib.checks.claims.claim import Claim, Inequality
+from ntrlib.checks.claims.ranges import defaults
+from ntrlib.checks.claims.runs import Run
+from ntrlib.checks.findings.explaining import explain, figure, trace_rows, with_parameters
+from ntrlib.checks.findings.explanation import Explanation
 from ntrlib.checks.proofs.machine import COLUMNS, Machine, Row
 from ntrlib.checks.proofs.replay import Move, replay
 from ntrlib.checks.proofs.rounding import near_tie, subterms
 from ntrlib.checks.proofs.smt import WORK, Exhausted, Undecided
 from ntrlib.checks.proofs.symbols import Symbol, World, greater
-from ntrlib.checks.ranges import defaults
-from ntrlib.checks.runs import Run
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.solver.method import Method
 from ntrlib.solver.trace import Trace
 

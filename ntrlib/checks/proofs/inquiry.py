@@ -4,8 +4,9 @@ import math
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ntrlib.checks.cases import Build
-from ntrlib.checks.claims import Claim
+from ntrlib.checks.attacks.cases import Build
+from ntrlib.checks.claims.claim import Claim
+from ntrlib.checks.claims.ranges import Domains, Interval, combinations
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch, inside
 from ntrlib.checks.proofs.examples import Example
@@ -15,8 +16,7 @@ from ntrlib.checks.proofs.purity import ASKS_FOR_TYPE, asks_for_type, inspects
 from ntrlib.checks.proofs.second_opinion import Dissent, points, second_opinion
 from ntrlib.checks.proofs.smt import PATH, WORK, Exhausted, Undecided
 from ntrlib.checks.proofs.symbols import World
-from ntrlib.checks.ranges import Domains, Interval, combinations
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.solver.method import Method
 
 TRIAL = PATH / 5  # the work of one trial in floating point

@@ -18,8 +18,8 @@ import numpy as np
 
 from ntrlib.checks.proofs.purity import attributes
 from ntrlib.checks.proofs.symbols import Symbol, World, greater, lesser
-from ntrlib.core.bytecode import codes, instruction_pairs
 from ntrlib.solver.method import PROTOCOLS, Method
+from ntrlib.user_code.bytecode import codes, instruction_pairs
 
 
 class View:

@@ -194,7 +194,7 @@ def free_choice(world: World, trial: Symbol, low: Any, high: Any, name: str) -> 
 def is_ours(part: Any, verb: str) -> bool:
     """Whether the library wrote both the part's class and this method of it."""
     modules = type(part).__module__, getattr(getattr(part, verb), "__module__", "")
-    return all(str(module).startswith(("ntrlib.parts.", "ntrlib.methods.")) for module in modules)
+    return all(str(module).startswith(("ntrlib.parts.", "ntrlib.methods.", "ntrlib.auto.")) for module in modules)
 
 
 class Replayed(Recurrence):

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ntrlib.checks.cases import Build
-from ntrlib.checks.claims import Claim
-from ntrlib.checks.hunting import SHORT, short_hunt
-from ntrlib.checks.hypotheses import Hypotheses
+from ntrlib.checks.attacks.cases import Build
+from ntrlib.checks.attacks.hunting import SHORT, short_hunt
+from ntrlib.checks.claims.claim import Claim
+from ntrlib.checks.claims.hypotheses import Hypotheses
+from ntrlib.checks.claims.ranges import Domains
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch
 from ntrlib.checks.proofs.columns import Statement
@@ -23,7 +24,6 @@ from ntrlib.checks.proofs.machine import Cases, Machine, Row, call, has_wolfe_se
 from ntrlib.checks.proofs.second_opinion import violations
 from ntrlib.checks.proofs.symbols import World, greater, lesser
 from ntrlib.checks.proofs.vectors import Space, Vector
-from ntrlib.checks.ranges import Domains
 from ntrlib.parts import Cauchy, Conic
 from ntrlib.parts.recurrence import runs
 from ntrlib.solver.method import Method

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from ntrlib.checks.claims import Claim, Inequality
+from ntrlib.checks.claims.claim import Claim, Inequality
 from ntrlib.checks.proofs.building import Branch
 from ntrlib.checks.proofs.columns import Statement
 from ntrlib.checks.proofs.examples import Example, confirmed, roundest

@@ -5,20 +5,20 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from ntrlib.checks.claims import Claim, Inequality
-from ntrlib.checks.explanation import Explained, Explanation
-from ntrlib.checks.hypotheses import Hypotheses
+from ntrlib.checks.claims.claim import Claim, Inequality
+from ntrlib.checks.claims.hypotheses import Hypotheses
+from ntrlib.checks.claims.ranges import Ranges, builder, parse, whole_ends
+from ntrlib.checks.claims.runs import Run
+from ntrlib.checks.findings.explanation import Explained, Explanation
 from ntrlib.checks.proofs.building import validating_symbols
 from ntrlib.checks.proofs.examples import Example
 from ntrlib.checks.proofs.inquiry import Inquiry
 from ntrlib.checks.proofs.modelled import ModelledInquiry
 from ntrlib.checks.proofs.smt import SECONDS
 from ntrlib.checks.proofs.symbols import World
-from ntrlib.checks.ranges import Ranges, builder, parse, whole_ends
-from ntrlib.checks.runs import Run
 from ntrlib.core import validate
-from ntrlib.core.guards import Late, cpu_alarm, limited
 from ntrlib.solver.method import Method
+from ntrlib.user_code.guards import Late, cpu_alarm, limited
 
 
 @dataclass(frozen=True, repr=False)

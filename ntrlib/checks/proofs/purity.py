@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from ntrlib import parts
-from ntrlib.checks.choices import any_between
-from ntrlib.core.bytecode import codes, instruction_pairs
-from ntrlib.core.identity import Digests, is_installed, is_library
+from ntrlib.checks.claims.choices import any_between
 from ntrlib.parts.protocols import note
 from ntrlib.parts.recurrence import OpenState
+from ntrlib.user_code.bytecode import codes, instruction_pairs
+from ntrlib.user_code.identity import Digests, is_installed, is_library
 
 PURE: list[Any] = [abs, all, any, bool, enumerate, float, int, len, list, max, min, range, reversed, sorted, sum]
 PURE += [super, tuple, zip, note, any_between, statistics.median, np.median]

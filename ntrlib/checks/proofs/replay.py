@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.proofs.machine import search_of
-from ntrlib.checks.runs import Run
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Point
 from ntrlib.parts import LocalModel, Trial

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from ntrlib.checks.explaining import figure
+from ntrlib.checks.claims.ranges import Domains, written
+from ntrlib.checks.findings.explaining import figure
 from ntrlib.checks.proofs.machine import Machine
-from ntrlib.checks.ranges import Domains, written
 from ntrlib.solver.method import Method
 
 

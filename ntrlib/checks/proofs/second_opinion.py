@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ntrlib.checks.claims import Claim
+from ntrlib.checks.claims.claim import Claim
+from ntrlib.checks.claims.ranges import Interval, pick
+from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.proofs.replay import Chooser, Move, replay
-from ntrlib.checks.ranges import Interval, pick
-from ntrlib.checks.runs import Run
-from ntrlib.methods import resolve
+from ntrlib.named import resolve
 from ntrlib.solver.method import Method
 
 TRIALS = 40  # in a run; every fourth is three times as long

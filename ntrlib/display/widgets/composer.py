@@ -15,7 +15,7 @@ from ntrlib.display import plots
 from ntrlib.display.widgets.controls import CHOICES, QUICK, control, strip
 from ntrlib.display.widgets.panel import Panel, View
 from ntrlib.display.widgets.rows import Rows, page
-from ntrlib.methods import METHODS
+from ntrlib.named import METHODS
 from ntrlib.solver.method import Method
 
 BASELINE, BUDGET = "L-BFGS-B", 200

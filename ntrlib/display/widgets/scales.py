@@ -9,7 +9,7 @@ from itertools import takewhile
 from numbers import Integral, Real
 from typing import Any
 
-from ntrlib.checks.ranges import Interval, holds
+from ntrlib.checks.claims.ranges import Interval, holds
 
 NOTCH = 0.05  # of a logarithmic slider, in powers of ten
 

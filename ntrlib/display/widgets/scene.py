@@ -11,11 +11,11 @@ from ntrlib.checks import Run, run
 from ntrlib.checks.measures.trace import window
 from ntrlib.core.arrays import Array
 from ntrlib.core.status import Status
-from ntrlib.core.table import typeset
 from ntrlib.display.widgets.subject import Source, subject
 from ntrlib.parts import LocalModel, Monotone, Step
 from ntrlib.problems import Problem
 from ntrlib.solver.method import Method
+from ntrlib.tables.table import typeset
 
 MAX_STEPS, MAX_SIZE = 300, 200  # so that a redraw stays quick
 ROUNDING = 1e-12  # a relative difference in f that means nothing

@@ -13,10 +13,10 @@ import numpy as np
 
 from ntrlib import problems
 from ntrlib.checks import Claim
-from ntrlib.checks.ranges import parse
+from ntrlib.checks.claims.ranges import parse
 from ntrlib.core.validate import known
 from ntrlib.display.widgets.scales import is_number, scale
-from ntrlib.methods import METHODS
+from ntrlib.named import METHODS
 from ntrlib.papers import KEYS, load
 from ntrlib.papers.paper import Paper
 from ntrlib.solver.method import Method

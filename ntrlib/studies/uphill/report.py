@@ -4,10 +4,10 @@ import numpy as np
 
 from ntrlib.comparison import compare
 from ntrlib.comparison.agreement import above, mean_ratio
-from ntrlib.core.table import Table
 from ntrlib.display import plots
 from ntrlib.studies.uphill.analysis import AVERAGE, UPHILL, by_function, cases, effects, runs, twins
 from ntrlib.studies.uphill.design import MODELS, PROTOCOL, RECOVERIES, VALLEYS, methods
+from ntrlib.tables.table import Table
 
 SAMPLE = ("jennrich-sampson", "broyden-tridiagonal")  # no count on these moves with the last bits of f and g
 

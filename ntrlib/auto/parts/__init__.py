@@ -1,0 +1,1 @@
+"""The model and the radius rule that were written for `auto`."""

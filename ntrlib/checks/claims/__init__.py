@@ -1,0 +1,1 @@
+"""What is stated: the inequalities, and the runs, hypotheses and parameters that they speak of."""

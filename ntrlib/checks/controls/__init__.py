@@ -1,0 +1,1 @@
+"""Checks on the checks: methods with a known fault, which a check must notice."""

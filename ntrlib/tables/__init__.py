@@ -1,0 +1,1 @@
+"""Reading a published table, and writing ours."""
