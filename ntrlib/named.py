@@ -44,6 +44,7 @@ class _Methods(Mapping[str, Method]):
 
 
 METHODS: Mapping[str, Method] = MappingProxyType(_Methods())
+"""Every method that `minimize` knows by name. It is read-only."""
 
 
 def resolve(method: Method | str) -> Method:

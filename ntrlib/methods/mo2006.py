@@ -22,9 +22,32 @@ def mo2006(
     theta: float = 0.55,
     sigma: float = 0.9,
 ) -> Method:
-    """μ, v, ω, γ and Δ0 are the paper's. It gives no others: c1 and the dogleg step are fitted to its table.
+    """Build Algorithm 2.1 of Mo, Yan and Liu, which searches along a line after a rejection. Returns a `Method`.
 
-    The paper's convergence theorem needs ω ≥ 1.
+    The steps are the paper's. "Loop 1" to "loop 4" are the numbered comments in `solver.loop.iterate`.
+
+    0. Start from Δ = `delta0`, B = |f0| I and the reference f^r = f0.
+    1. Stop if ‖g‖ and the last step are both at most 1e-6 (`Options`, applied by `solver.stopping`).
+    2. Reset f^r by (1.3), with the threshold `gamma`, after `mu` iterations without a new best value. If it is more
+       than `v` iterations old, lower it by (1.4). Otherwise keep it, (1.5) (`DaiZhang`, loop 4).
+    3. Find a step s within Δ, for which the paper asks (2.1) and (2.2) (`Dogleg`, loop 1).
+    4. Let r = (f^r - f(x + s)) / pred, (2.3) (loop 2). If r ≥ `c0`, move to x + s (loop 3), multiply Δ by `c1` if
+       r > 0.75 (`Classical`, loop 4), and skip Step 5.
+    5. Search along -B⁻¹g for a point that meets (2.6) with `theta` and (2.7) with `sigma` (`WolfeSearch`, loop 3).
+       Move there, and multiply Δ by `c3` (`Classical`, loop 4).
+    6. Note the best value, the worst since, and the largest of the last `omega` + 1 (`DaiZhang`, loop 4).
+    7. Update B (`BFGS`, loop 4), and return to Step 1.
+
+    μ, v, ω, γ, Δ0, B0, BFGS and the stop are from the paper's Section 5. We fitted c1 and the dogleg to its table, and
+    assumed c0, c3, θ, σ, the level 0.75 and how the search proceeds. Its convergence theorem needs ω ≥ 1.
+
+    J. Mo, S. Yan and C. Liu, A nonmonotonic trust region algorithm with line search for unconstrained optimization,
+    Guangxi Sciences 13(2) (2006), 96-101.
+
+        >>> from scipy.optimize import rosen, rosen_der
+        >>> result = mo2006(omega=5)(rosen, [-1.2, 1], jac=rosen_der)
+        >>> result.success, result.x.round(2).tolist()
+        (True, [1.0, 1.0])
     """
     within("c0", c0, "(0, 1)")
     return Method(

@@ -31,7 +31,7 @@ NOTES: ContextVar[dict[str, Any] | None] = ContextVar("notes", default=None)  # 
 
 
 def note(**quantities: Any) -> None:
-    """From inside a part, put quantities of your own in the trace: after `note(mu=mu)` there is a `trace.mu`.
+    """From inside a part, put `quantities` of your own in the trace: after `note(mu=mu)` there is a `trace.mu`.
 
     Each trial records the value noted last, so call it before the `yield` or `return` that the value belongs to.
     """
@@ -41,19 +41,25 @@ def note(**quantities: Any) -> None:
 
 @dataclass(slots=True)
 class Trial:
-    """One trial step and what came of it."""
+    """One trial step and what came of it.
+
+    The `step` d, of this `length`, left `origin` within the `radius`. `f` is f(x + d), or inf outside the domain.
+    `predicted` is m(0) - m(d), `ratio` is (`reference` - f) / predicted, and `accepted` says whether that sufficed.
+    `point` is the next iterate: the trial point, the recovery's point, or `origin` itself. `noise` is a change in f
+    that rounding, or the noise measured in f, can make.
+    """
 
     origin: Point
     reference: float
     radius: float
     step: Array
     length: float
-    predicted: float  # m(0) - m(step)
-    f: float  # f(origin + step), or inf outside the domain
-    ratio: float  # (reference - f) / predicted
+    predicted: float
+    f: float
+    ratio: float
     accepted: bool
-    point: Point  # the next iterate: the trial point, the recovery's point, or `origin` itself
-    noise: float = 0.0  # a change in f that rounding, or the noise measured in f, can make
+    point: Point
+    noise: float = 0.0
 
     @property
     def moved(self) -> bool:
@@ -134,35 +140,53 @@ def conjugate_gradients(model: LocalModel, b: Array, passes: int) -> tuple[Array
 
 @runtime_checkable
 class Reference(Protocol):
+    """The part that says which value a trial's f is compared with. One above f_k lets the method go uphill.
+
+    It may name another reference in an attribute `with_hessian`, which then serves when the user gives `hess`.
+    """
+
     def track(self, start: Point, /) -> Rule:
-        """The values that trials are compared with. It is sent each trial that ends an iteration."""
+        """Yield the reference at `start`, and a new one for each trial that is sent: those that end an iteration."""
 
 
 @runtime_checkable
 class Model(Protocol):
+    """The part that says what f looks like near the iterate. It hands each solve a `LocalModel`.
+
+    It may list "matrix", "definite" and "quadratic" in a set `offers`. Without one, it is taken to offer all.
+    """
+
     def start(self, point: Point, objective: Objective, /) -> LocalModel:
-        """The first model of a solve."""
+        """The first model of a solve, around `point`. `objective` evaluates f and its derivatives."""
 
 
 @runtime_checkable
 class Step(Protocol):
+    """The part that solves the subproblem. A set `needs` may name what the model must offer."""
+
     def solve(self, model: LocalModel, radius: float, /) -> tuple[Array, float]:
         """A step no longer than the radius, and the reduction that the model predicts for it."""
 
 
 @runtime_checkable
 class Radius(Protocol):
+    """The part that says how far the model is trusted at each trial."""
+
     def radii(self, model: LocalModel, /) -> Rule:
-        """The radii. It is sent every trial, after the model has been updated."""
+        """Yield the first radius, and a new one for every trial, which is sent after `model` has been updated."""
 
 
 @runtime_checkable
 class Recovery(Protocol):
+    """The part that acts after a rejection. To keep state, define `recoveries` as `RecoveryWithState` does."""
+
     def recover(self, trial: Trial, model: LocalModel, objective: Objective, /) -> Point | None:
         """The next iterate after a rejection, or None to try again within the same iteration."""
 
 
 @runtime_checkable
 class RecoveryWithState(Protocol):
+    """A recovery that remembers earlier trials, in a generator."""
+
     def recoveries(self, model: LocalModel, objective: Objective, /) -> Generator[Point | None, Trial, None]:
         """It is sent every trial, before the model is updated. For a rejected one it yields what `recover` returns."""

@@ -98,7 +98,7 @@ class WolfeSearch:
 
         f(x + αd) ≤ reference + θ α g'd        g(x + αd)'d ≥ σ g'd
 
-    The paper does not say how α is found. Assumed: from α = 1, doubling and then bisection.
+    θ is `theta` and σ is `sigma`. The paper does not say how α is found. Assumed: from 1, doubling, then bisection.
     """
 
     theta: float = 0.55
@@ -126,7 +126,7 @@ class WolfeSearch:
 
 @dataclass(frozen=True)
 class FixedStep:
-    """Take -δ (g'd / d'Bd) d without a search. Assumed: Mo, Zhang and Wei's step, recalled.
+    """Take -δ (g'd / d'Bd) d, with δ = `delta`, without a search. Assumed: Mo, Zhang and Wei's step, recalled.
 
     Their δ rests on a Lipschitz constant, which is unknown here, so a step above the reference is refused.
     """

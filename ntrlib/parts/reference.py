@@ -1,7 +1,7 @@
 """References: which value is the trial compared with?"""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from ntrlib.core.objective import Point
 from ntrlib.core.validate import known, whole, within
@@ -10,6 +10,8 @@ from ntrlib.parts.recurrence import Recurrence, ReferenceRule, runs
 
 Window = tuple[float, ...]
 Facts = tuple[bool, ...]
+Schedule = Literal["averaged", "gradient"]
+SCHEDULES = get_args(Schedule)
 
 
 def _slid(window: Window, f: float, size: int) -> Window:
@@ -58,7 +60,7 @@ class WindowMax(ReferenceRule):
 
 @dataclass(frozen=True)
 class ZhangHager(ReferenceRule):
-    """C_k = (η Q_{k-1} C_{k-1} + f_k) / Q_k with Q_k = η Q_{k-1} + 1 (amini2014, eq. 7)."""
+    """C_k = (η Q_{k-1} C_{k-1} + f_k) / Q_k with Q_k = η Q_{k-1} + 1 and η = `eta` (amini2014, eq. 7)."""
 
     eta: float = 0.85
 
@@ -85,7 +87,7 @@ class ZhangHager(ReferenceRule):
 
 @dataclass(frozen=True)
 class GuMo(ReferenceRule):
-    """D_k = η D_{k-1} + (1 - η) f_k (ye2018, eq. 10)."""
+    """D_k = η D_{k-1} + (1 - η) f_k with η = `eta` (ye2018, eq. 10)."""
 
     eta: float = 0.2
 
@@ -123,7 +125,11 @@ class WeightedMean(ReferenceRule):
 
 @dataclass(frozen=True)
 class DaiZhang(ReferenceRule):
-    """f^r, reset when the best value is `patience` iterations old (mo2006, eqs. 1.3-1.5 and Step 6)."""
+    """f^r, reset when the best value is `patience` iterations old (mo2006, eqs. 1.3-1.5 and Step 6).
+
+    It becomes the largest of the last `memory` + 1 values, or the worst since the best if the former is over `gamma`
+    times as far above the best. After `age` iterations without a reset, it may fall to that largest value.
+    """
 
     patience: int = 4  # μ
     age: int = 20  # v
@@ -175,18 +181,19 @@ class DaiZhang(ReferenceRule):
 class Blend(ReferenceRule):
     """R_k = η_k f_l(k) + (1 - η_k) f_k: a reconstruction of the amini2014 hybrid's reference.
 
-    Both schedules are assumed. "averaged" has η_1 = η_0 / 2 and then the mean of the last two;
+    η_0 is `eta`, and f_l(k) is that of `WindowMax` with this `memory`. Either `schedule` is assumed:
+    "averaged" has η_1 = η_0 / 2 and then the mean of the last two;
     "gradient" has η_k = η_0 min(1, ‖g_k‖ / ‖g_0‖)^(1/2), which vanishes at a solution.
     """
 
     eta: float = 0.15
     memory: int = 10
-    schedule: str = "averaged"
+    schedule: Schedule = "averaged"
 
     def __post_init__(self) -> None:
         within("eta", self.eta, "[0, 1]")
         whole("memory", self.memory, 0)
-        known("schedule", self.schedule, ("averaged", "gradient"))
+        known("schedule", self.schedule, SCHEDULES)
 
     class State(NamedTuple):
         window: Window
@@ -219,6 +226,7 @@ class Toint(ReferenceRule):
 
     With σ_r the reductions predicted since r, (f_r - f⁺) / (σ_r + pred) ≥ μ is the usual test against
     the value f_r - μ σ_r. So `accept` should be the method's own μ.
+    After `patience` iterations without a new best value, r moves to the worst iterate since the best.
     """
 
     patience: int = 5

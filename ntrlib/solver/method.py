@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
-from scipy.optimize import OptimizeResult
+from numpy.typing import ArrayLike
+from scipy.optimize import HessianUpdateStrategy
 
 from ntrlib.core.objective import Objective
 from ntrlib.core.validate import as_start, within
@@ -15,16 +16,22 @@ from ntrlib.solver.contract import watched
 from ntrlib.solver.driver import drive
 from ntrlib.solver.loop import Parts
 from ntrlib.solver.options import Options
+from ntrlib.solver.result import Result
 
 PROTOCOLS = {"reference": Reference, "model": Model, "step": Step, "radius": Radius, "recovery": Recovery}
 MAX_DENSE = 20_000  # one matrix of this order takes 3.2 GB
 
+Scheme = Literal["2-point", "3-point", "cs"]
+Jac: TypeAlias = Callable | bool | Scheme | None
+Hess: TypeAlias = Callable | HessianUpdateStrategy | Scheme | None
+
 
 @dataclass(frozen=True)
 class Method(Parts):
-    """A trust-region method. `dataclasses.replace` makes a variant.
+    """A trust-region method: five parts from `ntrlib.parts`. `dataclasses.replace` makes a variant.
 
-    A trial is accepted when (reference - f(x + d)) / predicted is positive and at least `accept`.
+    The `step` proposes d from the `model`, within the `radius`. The trial is accepted when (`reference` - f(x + d)) /
+    predicted is positive and at least `accept`, and otherwise goes to the `recovery`. `options` are the defaults.
     """
 
     options: Options = field(default_factory=Options)
@@ -52,17 +59,18 @@ class Method(Parts):
     def __call__(
         self,
         fun: Callable,
-        x0: Any,
+        x0: ArrayLike,
         args: Any = (),
-        jac: Any = None,
-        hess: Any = None,
+        jac: Jac = None,
+        hess: Hess = None,
         hessp: Callable | None = None,
         bounds: Any = None,
         constraints: Any = (),
         callback: Callable | None = None,
         tol: float | None = None,
         **options: Any,
-    ) -> OptimizeResult:
+    ) -> Result:
+        """Solve, with the arguments and the result of `ntrlib.minimize`. Each option is a keyword."""
         conventions.refuse_constraints(bounds, constraints)
         x = as_start(x0)
         if x.size > MAX_DENSE and "matrix" in getattr(self.model, "offers", ()):

@@ -5,29 +5,41 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ntrlib.core.validate import known, whole, within
-from ntrlib.solver.trace import LEVELS
+from ntrlib.solver.trace import LEVELS, Level
 
 GTOL = 1e-6  # this very object stands for a gtol that nobody has set
 
 
 @dataclass(frozen=True)
 class Options:
-    """When to stop and what to report. A `Method` carries its own defaults."""
+    """When to stop and what to report. A `Method` carries its own defaults.
 
-    gtol: float = GTOL  # on the norm of the gradient
-    steptol: float = math.inf  # go on past gtol until the last step is this short too (mo2006's rule)
-    maxiter: float = 10_000  # accepted steps
+    - `gtol`: stop when the gradient's norm, of the order `norm`, is at most this.
+    - `steptol`: go on past gtol until the last step is this short too, as mo2006 does.
+    - `maxiter`, `maxfev`: the most accepted steps, and the most values of f.
+    - `restarts`: the most fresh starts from the best point, when the iteration can go no further.
+    - `trace`: True records each trial in `result.trace`. "iterates" adds the vectors, and "model" ‖B‖ and more.
+    - `disp`: print one line at the end.
+    - `scale_free`: stop by a test that is free of the units of f. Setting gtol or steptol clears it.
+    - `forward`: without `jac`, begin with forward differences.
+    - `ftol`, `xtol`, `xrtol`: as in SciPy, stop on the last change in f relative to max(1, |f|), on the length of the
+      last step, or on that length relative to ‖x‖. A tolerance of 0 is no test.
+    - `return_all`: keep the iterates in `result.allvecs`.
+    """
+
+    gtol: float = GTOL
+    steptol: float = math.inf
+    maxiter: float = 10_000
     maxfev: float = math.inf
-    restarts: int = 3  # fresh starts from the best point, when the iteration can go no further
-    trace: bool | str = False
+    restarts: int = 3
+    trace: Level = False
     disp: bool = False
-    scale_free: bool = False  # stop by a test that is free of the units of f; setting gtol or steptol clears it
-    forward: bool = False  # without jac, begin with forward differences
-    # As in SciPy. A tolerance of 0 is no test.
-    norm: float = 2  # the order of the norm for gtol
-    ftol: float = 0.0  # on the last change in f, relative to max(1, |f|)
-    xtol: float = 0.0  # on the length of the last step
-    xrtol: float = 0.0  # the same, relative to ‖x‖
+    scale_free: bool = False
+    forward: bool = False
+    norm: float = 2
+    ftol: float = 0.0
+    xtol: float = 0.0
+    xrtol: float = 0.0
     return_all: bool = False
 
     def __post_init__(self) -> None:

@@ -1,7 +1,7 @@
 """The record of a solve: one entry for each trial step."""
 
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from ntrlib.core.objective import Objective
 from ntrlib.parts import LocalModel, Trial
 from ntrlib.parts.protocols import NOTES
 
-LEVELS = (False, True, "iterates", "model")
+Level = Literal[False, True, "iterates", "model"]
+LEVELS = get_args(Level)
+TrialOutcome = Literal["accepted", "rejected", "recovered"]
 
 
 class Record(NamedTuple):
@@ -24,7 +26,7 @@ class Record(NamedTuple):
     predicted: float
     f_trial: float
     ratio: float
-    outcome: str  # "accepted", "rejected", or "recovered" if the recovery found the next iterate
+    outcome: TrialOutcome  # "recovered" if the recovery found the next iterate
     f_next: float
     gnorm_next: float
     nit: int
@@ -69,7 +71,7 @@ class Trace(list[Record]):
 TAKEN = frozenset({*Record._fields, *(name for name in dir(Trace) if not name.startswith("__"))})
 
 
-def record(trial: Trial, model: LocalModel, objective: Objective, nit: int, level: bool | str) -> Record:
+def record(trial: Trial, model: LocalModel, objective: Objective, nit: int, level: Level) -> Record:
     old, new = trial.origin, trial.point
     extras: list[Any] = []
     if level in ("iterates", "model"):
@@ -79,7 +81,7 @@ def record(trial: Trial, model: LocalModel, objective: Objective, nit: int, leve
         extras += [max(-least, greatest), least, model.dot(trial.step), 0 * old.g if alpha is None else alpha]
     if (notes := NOTES.get()) and (taken := TAKEN.intersection(notes)):
         raise ValueError(f"a part has noted {min(taken)!r}, which a trace already has: choose another name")
-    outcome = "accepted" if trial.accepted else "recovered" if trial.moved else "rejected"
+    outcome: TrialOutcome = "accepted" if trial.accepted else "recovered" if trial.moved else "rejected"
     entry = Record(
         old.f, trial.reference, old.gnorm, trial.radius, trial.length, trial.predicted, trial.f, trial.ratio,
         outcome, new.f, new.gnorm, nit, objective.nfev, objective.njev, *extras,

@@ -23,8 +23,8 @@ class Conic:
         α⁺ = (β - 1) g / g's             y = β g⁺ - β³ g
 
     and `base` learns B from (s, y). Where no such conic exists, β = 1. For each trial α is shortened,
-    if need be, until ‖α‖Δ ≤ σ (cui2014, Assumption 5(iii)). A base of the user's own is sent each trial that moves,
-    with g⁺ - y as the gradient at its origin, so that its usual g⁺ - g is this y.
+    if need be, until ‖α‖Δ ≤ `sigma` (cui2014, Assumption 5(iii)). A base of the user's own is sent each trial that
+    moves, with g⁺ - y as the gradient at its origin, so that its usual g⁺ - g is this y.
     """
 
     base: Model = field(default_factory=BFGS)

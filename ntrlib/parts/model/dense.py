@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.linalg.blas import dsymv, dsyr, dsyr2
@@ -13,6 +14,11 @@ from ntrlib.parts.model.secant import RELAXATION, SecantModel, first_curvature
 
 MAX_SELF_SCALING = 100.0
 
+Safeguard = Literal["skip", "sign", "damp"]
+InitialSR1 = Literal["identity", "abs-f"]
+InitialBFGS = Literal[InitialSR1, "scaled"]
+SAFEGUARDS, INITIALS_SR1, INITIALS_BFGS = get_args(Safeguard), get_args(InitialSR1), get_args(InitialBFGS)
+
 
 def _scaled_identity(n: int, scale: float) -> Array:
     matrix = np.zeros((n, n), order="F")
@@ -20,7 +26,7 @@ def _scaled_identity(n: int, scale: float) -> Array:
     return matrix
 
 
-def _first_scale(initial: str, point: Point) -> float:
+def _first_scale(initial: InitialBFGS, point: Point) -> float:
     if initial == "scaled":
         return first_curvature(point)
     # The papers' |f0| I is singular at f0 = 0, and useless next to it; I stands in there.
@@ -48,15 +54,15 @@ class BFGS:
     unlearn too large a curvature. `use_values` scales y to the curvature that f and f⁺ imply at x⁺.
     """
 
-    safeguard: str = "skip"
-    initial: str = "identity"
+    safeguard: Safeguard = "skip"
+    initial: InitialBFGS = "identity"
     self_scaling: bool = False
     use_values: bool = False
     offers = frozenset({"matrix", "definite", "quadratic"})
 
     def __post_init__(self) -> None:
-        known("safeguard", self.safeguard, ("skip", "sign", "damp"))
-        known("initial matrix", self.initial, ("identity", "abs-f", "scaled"))
+        known("safeguard", self.safeguard, SAFEGUARDS)
+        known("initial matrix", self.initial, INITIALS_BFGS)
 
     def start(self, point: Point, objective: Objective) -> SecantModel:
         return _BFGS(point, self)
@@ -128,13 +134,16 @@ class _BFGS(SecantModel):
 
 @dataclass(frozen=True)
 class SR1:
-    """B⁺ = B + rr' / r's with r = y - Bs, skipped when |r's| ≤ 1e-8 ‖r‖ ‖s‖. B may be indefinite."""
+    """B⁺ = B + rr' / r's with r = y - Bs, skipped when |r's| ≤ 1e-8 ‖r‖ ‖s‖. B may be indefinite.
 
-    initial: str = "identity"
+    `initial` is "identity", or "abs-f" for |f0| I.
+    """
+
+    initial: InitialSR1 = "identity"
     offers = frozenset({"matrix", "quadratic"})
 
     def __post_init__(self) -> None:
-        known("initial matrix", self.initial, ("identity", "abs-f"))
+        known("initial matrix", self.initial, INITIALS_SR1)
 
     def start(self, point: Point, objective: Objective) -> SecantModel:
         return _SR1(point, self)

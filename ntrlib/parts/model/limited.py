@@ -77,7 +77,7 @@ class _LimitedMemory(SecantModel):
 class Scalar:
     """B = γI with γ0 = 1 and γ⁺ = s'y / s's, set to `reset` outside (ε, 1/ε) (simple-conic, Step 6).
 
-    The formula for γ and both constants are reconstructed: the text has lost them.
+    The formula for γ and both constants are reconstructed: the text has lost them. ε is `epsilon`.
     """
 
     epsilon: float = 1e-10

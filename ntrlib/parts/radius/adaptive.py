@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from ntrlib.core.arrays import norm
 from ntrlib.core.objective import Point
@@ -11,11 +11,17 @@ from ntrlib.parts.protocols import LocalModel, Trial
 from ntrlib.parts.recurrence import AdaptiveRule, curvature_along, made_positive
 
 MAX_FACTOR = 1e30  # Cui's μ may grow at every step; the paper does not bound it, floating point must
+Direction = Literal["newton", "gradient"]
+DIRECTIONS = get_args(Direction)
 
 
 @dataclass(frozen=True)
 class Cui(AdaptiveRule):
-    """Δ = μ ‖g‖ s's / s'B̂s, with μ steered by a smoothed ratio (cui2014, eqs. 11, 18 and 53)."""
+    """Δ = μ ‖g‖ s's / s'B̂s, with μ steered by a smoothed ratio (cui2014, eqs. 11, 18 and 53).
+
+    μ starts at `mu0`. A rejection multiplies it by `shrink`, and a smoothed ratio of at least `high` by `grow`.
+    The newest ratio has the `weight` in the smoothed one.
+    """
 
     mu0: float = 1.0
     high: float = 0.7  # η1
@@ -78,7 +84,7 @@ class _Powers(AdaptiveRule):
 class Zhang(_Powers):
     """Δ = c^p ‖g‖ ‖B̂⁻¹‖ (cui2014, introduction). Assumed: B̂ is B shifted as in cui2014, eq. 12.
 
-    The norm takes an eigenvalue decomposition, O(n³), at each iterate.
+    c is `shrink`, and p counts the rejections at this iterate. The norm costs O(n³) at each iterate.
     """
 
     needs = frozenset({"matrix"})
@@ -89,13 +95,16 @@ class Zhang(_Powers):
 
 @dataclass(frozen=True)
 class ShiGuo(_Powers):
-    """Δ = ρ^p (-g'q / q'B̂q) ‖q‖ with q = -B⁻¹g ("newton") or -g ("gradient"). Assumed: recalled."""
+    """Δ = ρ^p (-g'q / q'B̂q) ‖q‖ with q = -B⁻¹g ("newton") or -g ("gradient"). Assumed: recalled.
 
-    direction: str = "newton"
+    `direction` chooses q. ρ is `shrink`, and p counts the rejections at this iterate.
+    """
+
+    direction: Direction = "newton"
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        known("direction", self.direction, ("newton", "gradient"))
+        known("direction", self.direction, DIRECTIONS)
 
     def measure(self, model: LocalModel, trial: Trial | None) -> float:
         g, q = model.point.g, model.newton() if self.direction == "newton" else None
@@ -108,8 +117,8 @@ class ShiGuo(_Powers):
 class ScalarRadius(AdaptiveRule):
     """A reconstruction of simple-conic's Step 7, which works from t = ‖g⁺‖ / γ⁺.
 
-    Δ⁺ is max(grow t, Δ) for a ratio of at least `high`, t down to `low`, and `damp` t below that.
-    A rejection multiplies Δ by `shrink`. For a matrix B, γ is the curvature along g.
+    Δ⁺ is max(`grow` t, Δ) for a ratio of at least `high`, t down to `low`, and `damp` t below that.
+    Δ0 is `initial`, and a rejection multiplies Δ by `shrink`. For a matrix B, γ is the curvature along g.
     """
 
     initial: float = 1.0

@@ -10,8 +10,9 @@ from ntrlib.parts.recurrence import RadiusRule
 
 @dataclass(frozen=True)
 class Capped(RadiusRule):
-    """Δ⁺ = c1 Δ after a rejection and min(c2 Δ, cap) after a success. The cap is c2 Δ0 unless it is given.
+    """Δ⁺ = c1 Δ after a rejection and min(c2 Δ, cap) after a success.
 
+    Δ0 is `initial`, c1 is `shrink` and c2 is `grow`. The `cap` is c2 Δ0 unless it is given.
     Fitted to ye2018's Tables 1-4, which cannot tell c2 Δ0 from a constant 2.5. The paper prints `StepScaled`.
     """
 

@@ -79,7 +79,7 @@ class MoreSorensen:
 
 @dataclass(frozen=True)
 class NocedalYuan:
-    """Aim λ at ‖d‖ = Δ/κ and stop as soon as ‖d‖ ≤ Δ. Assumed: recalled from Nocedal and Yuan's method."""
+    """Aim λ at ‖d‖ = Δ / `kappa`, and stop once ‖d‖ ≤ Δ. Assumed: recalled from Nocedal and Yuan's method."""
 
     kappa: float = 1.1
     needs = frozenset({"matrix", "definite", "quadratic"})

@@ -92,7 +92,7 @@ class Dogleg:
 class Steihaug:
     """Conjugate gradients on B d = -g, cut short at the boundary or at negative curvature.
 
-    It stops when ‖Bd + g‖ ≤ min(forcing, ‖g‖^(1/2)) ‖g‖, which keeps Newton's method superlinear.
+    It stops when ‖Bd + g‖ ≤ min(`forcing`, ‖g‖^(1/2)) ‖g‖, which keeps Newton's method superlinear.
     """
 
     forcing: float = 0.1
