@@ -1,16 +1,27 @@
-"""Rewrite the stored outputs: the recorded findings, the notebooks and the README's scoreboard."""
+"""Copy the checks into the notebooks, and rewrite the recorded findings, the notebooks' outputs and the scoreboard."""
 
 import argparse
 import re
+import sys
 
 from ntrlib import papers, show
 from ntrlib.cli import EXAMPLE
 from ntrlib.papers import record
+from tools.copy_checks import CopyError, copy_checks, notebook_of
 from tools.kernels import NOTEBOOKS, ROOT
 from tools.notebooks import refresh_all
 
 FINDINGS = {"cells": record.record_cells, "hunts": record.record_hunts, "claims": record.record_claims}
-STEPS = (*FINDINGS, "notebooks", "readme")
+STEPS = ("checks", *FINDINGS, "notebooks", "readme")
+
+
+def checks(key: str) -> None:
+    path = notebook_of(key)
+    try:
+        if copy_checks(path, key):
+            print(f"{path.name} now has the checks of papers/{key}")
+    except CopyError as error:
+        sys.exit(str(error))
 
 
 def readme() -> None:
@@ -28,7 +39,11 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     chosen = re.compile("|".join(map(re.escape, arguments.names))).search
     for step in arguments.only:
-        if step in FINDINGS:
+        if step == "checks":
+            for key in papers.KEYS:
+                if chosen(notebook_of(key).stem):
+                    checks(key)
+        elif step in FINDINGS:
             for paper in map(papers.load, (*papers.KEYS, EXAMPLE)):
                 if chosen(paper.key):
                     FINDINGS[step](paper)

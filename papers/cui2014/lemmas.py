@@ -1,4 +1,4 @@
-"""Cui (2014): the checks of its lemmas and theorems. Its notebook holds the same checks, line for line.
+"""Cui (2014): the checks of its lemmas and theorems. `make refresh` copies them into its notebook.
 
 The paper leaves the β of Lemma 6 open. The Cauchy point earns 1 / (2 + 2σ), and the later proofs hold for every β.
 """

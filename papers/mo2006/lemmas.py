@@ -1,4 +1,4 @@
-"""Mo et al. (2006): the checks of its lemmas and theorems. Its notebook holds the same checks, line for line."""
+"""Mo et al. (2006): the checks of its lemmas and theorems. `make refresh` copies them into its notebook."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -77,8 +77,7 @@ def tight_runs() -> list[Run]:
     return [*newton_runs(), run(NEWTON, near_misses.CURVED)]
 
 
-def searches(run: Run) -> tuple[Array, Array]:
-    """The moves s = αd, and which of them came from a search and are long enough for x to resolve."""
+def searches(run: Run) -> tuple[Array, Array]:  # the moves s, and which are searches that rounding does not blur
     t = run.trace
     s = t.x_next - t.x
     return s, (t.outcome == "recovered") & (lengths(s) > 1e-8 * lengths(t.x))

@@ -1,4 +1,4 @@
-"""The simple conic method, a reconstruction: its checks. Its notebook holds the same checks, line for line."""
+"""The simple conic method, a reconstruction: its checks. `make refresh` copies them into its notebook."""
 
 import math
 from collections.abc import Iterator
@@ -76,12 +76,13 @@ def lemma_2(run: Run) -> Iterator[Inequality]:
 
 
 def lemma_4(run: Any) -> Iterator[Inequality]:
+    """The term in |f| allows for the rounding of f."""
     t, H = run.trace, run.problem.lipschitz
     b, γ = lengths(t.horizon), t.model_norm
     κ = 1 + 2 * b * t.gnorm / γ
     M = H / 2 + κ * t.gnorm * b + γ * κ**2 / 2
     error = abs(t.f - t.f_trial - predicted(run))
-    yield Inequality(error, M * t.step_norm**2 + 1e-14 * abs(t.f))  # f is rounded
+    yield Inequality(error, M * t.step_norm**2 + 1e-14 * abs(t.f))
 
 
 def safe_radius(run: Run, ρ: float) -> Array:

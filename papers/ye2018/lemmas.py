@@ -1,4 +1,4 @@
-"""Ye et al. (2018): the checks of its lemmas and theorems. Its notebook holds the same checks, line for line."""
+"""Ye et al. (2018): the checks of its lemmas and theorems. `make refresh` copies them into its notebook."""
 
 from collections.abc import Iterator
 from dataclasses import replace
