@@ -29,3 +29,12 @@ html_static_path = ["site/site.css", "../ntrlib/display/widgets/widgets.css"]
 html_css_files = ["widgets.css", "site.css"]
 html_show_search_summary = False  # it would fetch each page, which a browser refuses to do from a file
 html_copy_source = html_show_copyright = False
+
+
+def _read_api_last(app, env, names):
+    """Autodoc turns the defaults in a builder's signature into text, and the notebooks' explorers need the numbers."""
+    names.sort(key=lambda name: name == "docs/api")
+
+
+def setup(app):
+    app.connect("env-before-read-docs", _read_api_last)

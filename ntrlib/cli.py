@@ -18,6 +18,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ntrlib import checks, problems
+from ntrlib.checks.findings.verdicts import ClaimVerdict
 from ntrlib.core.validate import known
 from ntrlib.display import cells, reports
 from ntrlib.papers import KEYS, load, record
@@ -68,7 +69,7 @@ def _print_report(report: Report, format: str) -> None:
         _print_table(table, format)
     for verdict in report.verdicts:
         if verdict.explanation:
-            doubt = "" if verdict.verdict == "fails" else ", which leaves the paper's claim undecided"
+            doubt = "" if verdict.verdict == ClaimVerdict.FAILS else ", which leaves the paper's claim undecided"
             print(_heading(f"{name}: the counterexample to {verdict.name}{doubt}", format))
             print(verdict.explanation.render(format), end="\n\n")
 

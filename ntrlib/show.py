@@ -21,10 +21,10 @@ __all__ = [
 
 
 def verdicts(paper: Source) -> reports.Html:
-    """Every verdict on a paper, computed now, and any way in which it departs from the recorded findings."""
+    """Every verdict on a `paper`, computed now, and any way in which it departs from the recorded findings."""
     return reports.verdict_box(assess(load(paper)))
 
 
 def scoreboard(*papers: Source) -> Table:
-    """A line for each paper, computed now. By default, our five."""
+    """A table with a line for each of the `papers`, computed now. By default, our five."""
     return reports.scoreboard(assess(load(paper)) for paper in papers or KEYS)

@@ -16,6 +16,7 @@ from ntrlib.checks.claims.runs import Run, random_runs, run
 from ntrlib.checks.convergence.deciding import converges
 from ntrlib.checks.convergence.result import Convergence
 from ntrlib.checks.findings.finding import Finding, check
+from ntrlib.checks.findings.verdicts import ClaimVerdict, ProofVerdict
 from ntrlib.checks.proofs.proving import Proof, prove
 
 __all__ = [
@@ -25,11 +26,13 @@ __all__ = [
     "REFERENCE_CLAIMS",
     "Case",
     "Claim",
+    "ClaimVerdict",
     "Convergence",
     "Finding",
     "Hypotheses",
     "Inequality",
     "Proof",
+    "ProofVerdict",
     "Run",
     "along",
     "check",

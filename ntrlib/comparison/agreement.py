@@ -1,5 +1,6 @@
 """When do two counts, two values of f or two methods' costs agree?"""
 
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,27 @@ SAME_VALUE = 1e-3  # of max(1, |f|)
 RESAMPLES = 2000
 
 
-def judge(published: str, ours: str) -> str:
+class Agreement(StrEnum):
+    """How our figure compares with a published one. Each member equals its text."""
+
+    EXACT = "exact"
+    """The two are the same, to the digits that were printed."""
+    NEAR = "near"
+    """They are within 10%, or they are counts within 2."""
+    DIFFERS = "differs"
+    """They are further apart, or only one of the two runs failed."""
+    NOT_COMPARABLE = "not comparable"
+    """One is missing, or they do not measure the same thing, as with times on two machines."""
+
+    __repr__ = str.__repr__  # inside a tuple or a dict too, it prints as the plain string
+
+
+def judge(published: str, ours: str) -> Agreement:
     """A count is near within 10% or within 2."""
     if published == ours:
-        return "exact"
+        return Agreement.EXACT
     near = published.isdigit() and ours.isdigit() and close(int(published), int(ours), 0.1)
-    return "near" if near else "differs"
+    return Agreement.NEAR if near else Agreement.DIFFERS
 
 
 def close(published: int, ours: int, share: float) -> bool:

@@ -9,7 +9,7 @@ from os import PathLike
 from typing import Any
 
 from ntrlib.comparison.jobs import run_all
-from ntrlib.comparison.protocol import Protocol
+from ntrlib.comparison.protocol import Products, Protocol
 from ntrlib.comparison.referee import Outcome, play
 from ntrlib.comparison.results import Comparison
 from ntrlib.comparison.store import Store
@@ -31,7 +31,7 @@ def compare(
     *,
     gtol: float = 1e-6,
     maxfev: int = 1000,
-    hessians: bool | str = False,
+    hessians: bool | Products = False,
     executor: Executor | None = None,
     progress: bool = True,
     relative: bool = True,
@@ -41,20 +41,23 @@ def compare(
     maxtime: float | None = None,
     store: str | PathLike | None = None,
 ) -> Comparison:
-    """Run every method on every problem.
+    """Run every method on every problem, and return the `Comparison`.
 
-    A method is a `Method`, a key of `METHODS`, the name of one of SciPy's, or a SciPy custom method; a
-    mapping gives them labels. A run stops at the first gradient with ‖g‖ ≤ gtol · clip(‖g0‖, 1, 1000), or with
-    `relative=False` ‖g‖ ≤ gtol, in the norm of order `norm`. It fails after `maxfev` values of f, `maxiter` steps,
-    `maxhev` Hessian calls or `maxtime` seconds; the solvers' own tolerances and budgets are switched off. A plateau
-    meets that test too, so the run counts as solved only if no other reached a lower f, beyond 1e-3 · max(1, |f|).
+    - `methods`: each is a `Method`, a key of `METHODS`, the name of one of SciPy's, or a SciPy custom method. A mapping
+      gives them labels.
+    - `problems`: each is a `Problem` or one of `problems.NAMES`.
+    - `gtol`, `relative`, `norm`: a run stops at the first gradient with ‖g‖ ≤ gtol · clip(‖g0‖, 1, 1000), or with
+      `relative=False` ‖g‖ ≤ gtol, in the norm of this order. A plateau meets that test too, so the run counts as
+      solved only if no other reached a lower f, beyond 1e-3 · max(1, |f|).
+    - `maxfev`, `maxiter`, `maxhev`, `maxtime`: a run fails after this many values of f, steps, Hessian calls or
+      seconds. The solvers' own tolerances and budgets are switched off.
+    - `hessians`: True offers each problem's `hess`, or its `hessp` if it has no `hess`. "hessp" offers products alone.
+    - `executor`: a `concurrent.futures.Executor` to make the runs. Without one, they are made in this process.
+    - `progress`: whether to show a progress bar.
+    - `store`: a folder that receives each run as it ends. A later call makes only the runs that are missing, or whose
+      method, problem or protocol has changed.
 
-    For a problem without a gradient, all methods get central differences, counted as one gradient. `hessians=True`
-    offers each problem's `hess`, or its `hessp` if it has no `hess`; "hessp" offers products alone.
-
-    `store` is a folder that receives each run as it ends. A later call makes only the runs that are missing, or
-    whose method, problem or protocol has changed.
-
+    For a problem without a gradient, all methods get central differences, counted as one gradient.
     A run that raises is a failure with that message. One that the executor loses is marked as not run.
     An interrupt returns the runs that have finished.
     """

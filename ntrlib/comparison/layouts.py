@@ -1,6 +1,7 @@
 """A comparison's runs as a table: a row for each run, or a row for each problem as papers print it."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 from ntrlib.comparison.referee import Outcome
 from ntrlib.core.validate import known
@@ -87,4 +88,5 @@ def wide(results: Results, columns: list[str] | None, csv: bool) -> Table:
     return Grouped(["problem", "n", *columns * len(results.methods)], rows, groups=groups, note=note)
 
 
-LAYOUTS = {"long": long, "wide": wide}
+Layout = Literal["long", "wide"]
+LAYOUTS: dict[Layout, Callable[..., Table]] = {"long": long, "wide": wide}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from math import inf
 from pathlib import Path
+from typing import Literal, get_args
 
 import numpy as np
 import scipy
@@ -16,6 +17,9 @@ from ntrlib.core.validate import whole, within
 from ntrlib.user_code.identity import version
 
 GRADIENT_SCALE = (1.0, 1000.0)  # a relative gtol is relative to ‖g0‖, clipped to this range
+
+Products = Literal["hessp"]
+PRODUCTS = get_args(Products)
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Protocol:
     maxiter: int | None = None
     maxhev: int | None = None
     maxtime: float | None = None
-    hessians: bool | str = False
+    hessians: bool | Products = False
 
     def __post_init__(self) -> None:
         within("gtol", self.gtol, "[0, inf)")
@@ -42,7 +46,7 @@ class Protocol:
             within("maxtime", self.maxtime, "(0, inf]")
         if self.relative not in (True, False):
             raise ValueError(f"relative must be True or False, not {self.relative!r}")
-        if isinstance(self.hessians, str) and self.hessians != "hessp":
+        if isinstance(self.hessians, str) and self.hessians not in PRODUCTS:
             raise ValueError(f"hessians must be True, False or 'hessp', not {self.hessians!r}")
         vars(self).update(  # plain Python values, which a store can write
             gtol=float(self.gtol), relative=bool(self.relative), norm=float(self.norm), maxfev=int(self.maxfev),

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ntrlib.comparison.agreement import judge
+from ntrlib.comparison.agreement import Agreement, judge
 from ntrlib.comparison.jobs import NotRun, run_all
 from ntrlib.core.validate import known, whole
 from ntrlib.named import resolve
@@ -43,7 +43,7 @@ class Chance(NamedTuple):
 
 def _score(published: Figures, ours: Figures) -> Score:
     verdicts = [judge(figure, ours[place]) for place, figure in published.items()]
-    return Score(verdicts.count("exact"), verdicts.count("near"), len(verdicts))
+    return Score(verdicts.count(Agreement.EXACT), verdicts.count(Agreement.NEAR), len(verdicts))
 
 
 def _gap(published: Figures, ours: Figures) -> float:
@@ -155,6 +155,7 @@ def rank_readings(
 
     `held_out` names rows and columns that play no part in the ranking, and so can confirm it.
     A row on which a reading raises matches nothing. An interrupt ranks the readings that have finished.
+    `executor` and `progress` are as for `compare`. Returns a `Ranking`, with the best reading first.
     """
     table = _figures(published)
     if not (isinstance(readings, Mapping) and readings):

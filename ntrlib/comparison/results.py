@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 
@@ -16,13 +16,25 @@ from ntrlib.core.validate import known, within
 from ntrlib.tables.table import Table
 from ntrlib.tables.text import TEXT_FORMATS, escaped
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Profile = tuple[Array, dict[str, Array]]
+ProfileKind = Literal["performance", "data"]
+PROFILE_KINDS = get_args(ProfileKind)
 COLUMN = 3.3  # inches: one column of a two-column journal
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The finished runs, by problem and then by method.
+    """What `compare` and `load` return: the finished runs, with their ratios, profiles and tables.
+
+    - `methods`, `problems`: their labels.
+    - `runs`: an `Outcome` for each, by problem and then by method.
+    - `interrupted`: whether some runs are missing.
+    - `budget`: what a failed run is charged, in calls of f and the gradient.
+    - `protocol`: the rules that the runs were held to.
+    - `not_run`: the method, the problem and the reason, for each run that the executor lost.
 
     A `cost` is "nit", "nfev", "njev", "nhev" or "cpu", a sum such as "nfev + 3 njev" or {"nfev": 1, "njev": 3},
     or a function of a run. By default it is calls of f plus calls of the gradient.
@@ -31,10 +43,10 @@ class Comparison:
     methods: tuple[str, ...]
     problems: tuple[str, ...]
     runs: tuple[Outcome, ...]
-    interrupted: bool = False  # some runs are missing
-    budget: int = 2000  # what a failed run is charged, in calls of f and the gradient
+    interrupted: bool = False
+    budget: int = 2000
     protocol: Protocol | None = None
-    not_run: tuple[tuple[str, str, str], ...] = ()  # the method, the problem and why the executor lost the run
+    not_run: tuple[tuple[str, str, str], ...] = ()
 
     def select(self, methods: Iterable[str] | None = None, problems: Iterable[str] | None = None) -> "Comparison":
         """The comparison of these methods on these problems alone, in this order."""
@@ -127,8 +139,12 @@ class Comparison:
         return steps, dict(zip(self.methods, shares))
 
     def plot(
-        self, title: str | None = None, cost: Cost = CALLS, kind: str = "performance", width: float | str | None = None
-    ) -> Any:
+        self,
+        title: str | None = None,
+        cost: Cost = CALLS,
+        kind: ProfileKind = "performance",
+        width: float | Literal["column"] | None = None,
+    ) -> "Figure":
         """The "performance" or the "data" profiles, as a matplotlib figure.
 
         With a `width` in inches, or "column" for 3.3, it is set for print: in small type, and without a title
@@ -136,7 +152,7 @@ class Comparison:
         """
         from ntrlib.display.plots import profiles  # matplotlib loads only when a figure is asked for
 
-        known("kind of profile", kind, ("performance", "data"))
+        known("kind of profile", kind, PROFILE_KINDS)
         inches: Any = COLUMN if width == "column" else width
         if inches is not None:
             within("the width in inches", inches, "[2, 20]")
@@ -148,7 +164,7 @@ class Comparison:
             return profiles(*self.data_profile(cost), title, f"{name}, in units of n + 1", inches, True)
         return profiles(*self.profile(cost), title, f"{name} as a multiple of the {least}", inches)
 
-    def table(self, format: str = "text", columns: Iterable[str] | None = None, layout: str = "long") -> str:
+    def table(self, format: str = "text", columns: Iterable[str] | None = None, layout: layouts.Layout = "long") -> str:
         """The runs, as "text", "markdown", "latex", "csv" or "html".
 
         `columns` are any of n, solved, status, nit, nfev, njev, nhev, npoints, cpu, f, gnorm and message.

@@ -156,10 +156,10 @@ def _numbered(digests: dict[str, str]) -> dict[str, str]:
 
 
 def load(store: str | os.PathLike, **settings: Any) -> Comparison:
-    """The comparison in a store. It needs none of the code that made it, and runs nothing.
+    """The `Comparison` in the folder `store`. It needs none of the code that made it, and runs nothing.
 
     It holds every method and problem that was run under the last protocol, each in its last form.
-    Settings such as `gtol=1e-5` choose an earlier protocol.
+    `settings` such as `gtol=1e-5` choose an earlier protocol.
     """
     for name in settings:
         known("setting", name, (field.name for field in fields(Protocol)))

@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from ntrlib.comparison.agreement import Agreement
 from ntrlib.core.validate import known
 from ntrlib.display.reports import COLOURS, Html
 from ntrlib.papers.cells import Cell
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.paper import Report, table_cells
+from ntrlib.papers.verdicts import Standing
 from ntrlib.tables.table import Table
 
-SHADES = {"exact": COLOURS["proved"], "near": COLOURS["seen in runs"]}
+SHADES = {Agreement.EXACT: COLOURS[Standing.PROVED], Agreement.NEAR: COLOURS[Standing.SEEN_IN_RUNS]}
 SNUG = "white-space:nowrap;padding:.15em .5em"
 KEY = "Published → ours. A figure that stands alone is exact; pale blue is within 10% or 2."
 
@@ -48,14 +50,18 @@ def _entry(cell: Cell | None) -> str:
     """A fragile figure is not shaded, since its verdict may differ between processors."""
     if cell is None:
         return "<td></td>"
-    exact, shade = cell.verdict == "exact" and not cell.fragile, None if cell.fragile else SHADES.get(cell.verdict)
+    exact = cell.verdict == Agreement.EXACT and not cell.fragile
+    shade = None if cell.fragile else SHADES.get(cell.verdict)
     text = escape(cell.published if exact else f"{cell.published} → {'~' * cell.fragile}{cell.ours}")
     style = SNUG + f";background:{shade};color:#111" * bool(shade)
     return f'<td style="{style}">{f"<i>{text}</i>" if cell.fitted else text}</td>'
 
 
 def published(paper: Source, *methods: str, table: str | int | None = None) -> Html:
-    """The published figures beside ours, with a group of columns for each of the methods named, or for all."""
+    """The published figures of a `paper` beside ours, as HTML.
+
+    There is a group of columns for each of the `methods` named, or for all. `table` picks one of the paper's tables.
+    """
     cells = [cell for cell in table_cells(load(paper)) if cell.ours]
     for field, names in ("method", methods), ("table", () if table is None else [str(table)]):
         for name in names:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ntrlib.checks import Convergence, Inequality, Run, check, run
 from ntrlib.checks.controls.probes import response
+from ntrlib.checks.findings.verdicts import ClaimVerdict, ProofVerdict
 from ntrlib.checks.measures import rates
 from ntrlib.display import plots
 from ntrlib.display.reports import Html, badge, named, worded
@@ -18,7 +19,7 @@ from ntrlib.papers.folder import Source, load
 from ntrlib.papers.lemmas import Lemma, theorem_of
 from ntrlib.papers.paper import Paper, Report, assess
 from ntrlib.papers.record import is_current
-from ntrlib.papers.verdicts import STANDINGS, Verdict
+from ntrlib.papers.verdicts import STANDINGS, Standing, Verdict
 from ntrlib.solver.method import PROTOCOLS, Method
 from ntrlib.tables.table import typeset
 from ntrlib.tables.text import folded
@@ -47,21 +48,25 @@ def last_recorded(paper: Paper) -> dict[str, str]:
     if not (paper.is_ours or is_current(paper)):
         return {verdict.name: verdict.standing for verdict in assess(paper).verdicts}
     rows = paper.recorded("claims")
-    return {row["claim"]: row["evidence"] if row["verdict"] in ("holds", "fails") else "undecided" for row in rows}
+    decided = ClaimVerdict.HOLDS, ClaimVerdict.FAILS
+    return {row["claim"]: row["evidence"] if row["verdict"] in decided else Standing.UNDECIDED for row in rows}
 
 
 def undermined(paper: Paper, standings: Mapping[str, str]) -> dict[str, list[str]]:
     """Each claim that does not fail itself, and the failed claims that it rests on, if there are any."""
     found = {
-        name: failed_supports(paper.about["claims"], name, lambda used: standings.get(used) == "fails")
+        name: failed_supports(paper.about["claims"], name, lambda used: standings.get(used) == Standing.FAILS)
         for name, standing in standings.items()
-        if standing != "fails"
+        if standing != Standing.FAILS
     }
     return {name: failed for name, failed in found.items() if failed}
 
 
 def findings(paper: Source) -> Html:
-    """The authors' claims by verdict, as last recorded, so that a notebook opens at once. `verdicts` computes them."""
+    """The claims of a `paper` by verdict, as last recorded, so that a notebook opens at once.
+
+    `verdicts` computes them.
+    """
     found, about = last_recorded(paper := load(paper)), paper.about["claims"]
     claimed, failed = [name for name in found if "apart" not in about.get(name, ())], undermined(paper, found)
     groups = {s: [named(paper, name, failed.get(name, ())) for name in claimed if found[name] == s] for s in STANDINGS}
@@ -72,14 +77,15 @@ def findings(paper: Source) -> Html:
 def _checked(paper: Paper, lemma: Lemma, found: Verdict) -> list[list[str]]:
     """A lemma's row, and one more for its counterexample, or for the proof of a theorem."""
     notes, theorem, below = [found.detail], theorem_of(lemma), found.explanation and found.explanation.render("html")
-    if theorem and isinstance(proof := paper.proof(lemma), Convergence) and proof.verdict == "proved":
+    if theorem and isinstance(proof := paper.proof(lemma), Convergence) and proof.verdict == ProofVerdict.PROVED:
         below = theorem.shown(proof).argument_html()
-    if found.standing == "undecided":
+    if found.standing == Standing.UNDECIDED:
         notes.append(worded(paper, found))
-    if found.verdict != "fails" and (miss := paper.near_miss(lemma)):  # a check that fails has shown that it can
+    # A check that fails has shown that it can, and needs no near miss.
+    if found.verdict != ClaimVerdict.FAILS and (miss := paper.near_miss(lemma)):
         caught = "caught" if check(lemma.claim, [miss()]).violations else "NOT CAUGHT"
         notes.append(f"Near miss, {caught}: {getattr(miss, 'fault', 'a control')}")
-    elif found.verdict == "holds" and not theorem:
+    elif found.verdict == ClaimVerdict.HOLDS and not theorem:
         notes.append("No stock near miss breaks it; give the lemma one of its own")
     text = " ".join(f"{note[0].upper()}{note[1:]}." for note in notes if note)
     row = [f'<b style="white-space:nowrap">{typeset(found.name)}</b>', badge(found.standing), typeset(text)]
@@ -91,7 +97,7 @@ def _with_check(lemma: Lemma, ours: Check | None) -> Lemma:
 
 
 def checked(paper: Source, claims: Mapping[str, Check] | Sequence[str] | str | None = None) -> Html:
-    """Prove or attack lemmas, and try each check on its near miss.
+    """Prove or attack the lemmas of a `paper`, try each check on its near miss, and show what came of it.
 
     `claims` is a name, a list of names, or maps names to checks of your own, which stand in for the paper's.
     By default it is all of them.
@@ -108,12 +114,12 @@ def checked(paper: Source, claims: Mapping[str, Check] | Sequence[str] | str | N
 
 
 def answer(text: str, label: str = "Answer") -> Html:
-    """Text that stays folded until the reader asks for it. Subscripts such as f_{k+1} are set."""
+    """HTML that keeps the `text` folded under a `label` until it is asked for. Subscripts such as f_{k+1} are set."""
     return Html(label, folded(label, f"<p>{typeset(text)}</p>"))
 
 
 def guard(*methods: Any) -> Html:
-    """Shows nothing, and makes `pytest --nbval` fail if a part or a parameter of these methods has changed.
+    """Shows nothing, and makes `pytest --nbval` fail if a part or a parameter of these `methods` has changed.
 
     An argument is a method, the name of one, or a single part. The hidden text is each part's response to a fixed
     script, and where each method is after four steps.
@@ -133,7 +139,10 @@ def guard(*methods: Any) -> Html:
 
 
 def error_ratios(title: str, runs: Mapping[str, Run]) -> plots.Picture:
-    """Each step's error over the last, near the solution. Linear convergence is a level line, however low."""
+    """A figure of each step's error over the last, near the solution, under this `title`.
+
+    `runs` maps labels to runs. Linear convergence is a level line, however low.
+    """
     series = {}
     for label, each in runs.items():
         _, e, e_next = rates.approach(each)

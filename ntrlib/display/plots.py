@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Mapping
 from itertools import cycle
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 import numpy as np
@@ -56,6 +56,10 @@ class Picture(Figure):
 
 @own_style()
 def canvas(title: str, panels: int = 1, height: float = 3.8, fitted: bool = True) -> tuple[Picture, Any]:
+    """An empty figure in the notebooks' style, and its axes: one, or an array for several `panels` side by side.
+
+    The `title` stands above them, and the `height` is in inches. `fitted` turns on matplotlib's constrained layout.
+    """
     figure = Picture(figsize=(9.5 if panels > 1 else 8.5, height), layout="constrained" if fitted else None)
     figure.suptitle(title, fontsize=12, fontweight="bold", parse_math=False)
     axes = figure.subplots(1, panels)
@@ -94,8 +98,13 @@ def _label(ax: Axes, x: str, y: str = "") -> None:
 
 
 @own_style()
-def curves(title: str, xlabel: str, ylabel: str, series: Mapping[str, tuple[Any, Any]], log: str = "") -> Picture:
-    """One curve for each (x, y). `log` names the logarithmic axes: "x", "y" or "xy"."""
+def curves(
+    title: str, xlabel: str, ylabel: str, series: Mapping[str, tuple[Any, Any]], log: Literal["", "x", "y", "xy"] = ""
+) -> Picture:
+    """A figure with one curve for each (x, y) in `series`, which maps labels to them.
+
+    `title`, `xlabel` and `ylabel` are its texts. `log` names the logarithmic axes: "x", "y" or "xy".
+    """
     figure, ax = canvas(title)
     for (label, (x, y)), style in zip(series.items(), cycle(STYLES)):
         ax.plot(x, y, label=label, markersize=4 if len(x) <= 60 else 0, **style)
@@ -231,7 +240,10 @@ def profiles(
 
 @own_style()
 def intervals(title: str, rows: Mapping[str, tuple[float, float, float]], baseline: str) -> Picture:
-    """Cost ratios with their 95% intervals."""
+    """A figure of cost ratios with their 95% intervals, under this `title`.
+
+    `rows` maps labels to (mean, low, high), as `Comparison.ratio` gives them. `baseline` names what they are against.
+    """
     figure, ax = canvas(title, height=1.3 + 0.3 * len(rows))
     for y, (mean, low, high) in enumerate(rows.values()):
         ax.plot([low, high], [y, y], color=COLOURS[0])

@@ -13,6 +13,7 @@ from ntrlib.display.evidence import last_recorded, undermined
 from ntrlib.display.reports import COLOURS, SIGNS
 from ntrlib.papers.about import layers
 from ntrlib.papers.folder import Source, load
+from ntrlib.papers.verdicts import Standing
 
 BROKEN, MENDED = plots.COLOURS[1], plots.COLOURS[2]
 UNDERMINED: dict[str, Any] = {"edgecolor": BROKEN, "linestyle": "--", "linewidth": 1.8}
@@ -34,7 +35,10 @@ def _placed(depth: dict[Any, int], routes: list[list[Any]], beside: dict[str, st
 
 @plots.own_style()
 def proof_map(paper: Source, title: str = "") -> plots.Picture:
-    """The map that `uses` and `repairs` in `paper.toml` describe, with the verdicts as last recorded."""
+    """A figure, under this `title`, of which result of the `paper` rests on which.
+
+    It shows `uses` and `repairs` from `paper.toml`, with the verdicts as last recorded.
+    """
     claims, found = (paper := load(paper)).about["claims"], last_recorded(paper)
     depth: dict[Any, int] = layers(claims)
     counted = (lemma.claim.name for lemma in paper.lemmas if "apart" not in claims.get(lemma.claim.name, ()))
@@ -54,7 +58,7 @@ def proof_map(paper: Source, title: str = "") -> plots.Picture:
     ax.set_axis_off()
     x, boxes, shaky = _placed(depth, routes, repairs) if depth else {}, {}, undermined(paper, found)
     for name in names:
-        standing = found.get(name, "undecided")
+        standing = found.get(name, Standing.UNDECIDED)
         frame = {"boxstyle": "round,pad=0.35", "facecolor": COLOURS[standing], "edgecolor": "0.3"}
         frame |= UNDERMINED if name in shaky else {}
         label = re.sub(r"(?<=\b\w)_k\b", "ₖ", name)
@@ -70,7 +74,7 @@ def proof_map(paper: Source, title: str = "") -> plots.Picture:
         ax.annotate("", (x[b], depth[b]), (x[a], depth[a]), arrowprops=shape)
 
     for route in routes:
-        is_unsound = found.get(route[0]) == "fails" or route[0] in shaky
+        is_unsound = found.get(route[0]) == Standing.FAILS or route[0] in shaky
         style = {"color": BROKEN, "linestyle": "--"} if is_unsound else {"color": "0.35"}
         for pair in pairwise(route):
             arrow(*pair, **style)
@@ -78,7 +82,7 @@ def proof_map(paper: Source, title: str = "") -> plots.Picture:
         arrow(*pair, color=MENDED, linestyle=":", linewidth=2)
     shown = [s for s in COLOURS if s in map(found.get, names)]
     key: list[Any] = [Patch(facecolor=COLOURS[s], edgecolor="0.3", label=f"{SIGNS[s]} {s}") for s in shown]
-    if any(found.get(used) == "fails" for used, _ in uses):
+    if any(found.get(used) == Standing.FAILS for used, _ in uses):
         key += ax.plot([], [], "--", color=BROKEN, label="rests on a claim that fails")
     key += ax.plot([], [], ":", color=MENDED, linewidth=2, label="repairs") if repairs else []
     if key:

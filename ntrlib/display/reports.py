@@ -8,13 +8,15 @@ from html import escape
 import numpy as np
 
 from ntrlib.checks import Claim, Run, check
+from ntrlib.checks.findings.verdicts import ClaimVerdict
 from ntrlib.comparison import Comparison
+from ntrlib.comparison.agreement import Agreement
 from ntrlib.papers.cells import Cell
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.paper import Paper, Report, experimented
 from ntrlib.papers.record import AGREED, UNRECORDED, departures, is_recorded, paper_of
 from ntrlib.papers.tables import FIT
-from ntrlib.papers.verdicts import EVIDENCE, STANDINGS, Verdict, loose, rests
+from ntrlib.papers.verdicts import EVIDENCE, STANDINGS, Standing, Verdict, loose, rests
 from ntrlib.tables.table import Table, typeset
 from ntrlib.tables.text import folded
 
@@ -22,15 +24,15 @@ LEGEND = "A figure after ~ moves when gradients change in the last bit, and so b
 HOW_COUNTED = (
     "Only the authors' own claims count. Table entries that were fitted, repeat others or move with rounding do not."
 )
-SIGNS = dict(zip(STANDINGS, "■▣□✗?"))
-COLOURS = dict(zip(STANDINGS, ("#7fd1b9", "#b5dcf2", "#e8f1f7", "#f7b48a", "#dddddd")))
-FIGURES = {
-    "exact": "exact",
-    "near": "within 10% or 2",
-    "differs": "further off",
+SIGNS: dict[str, str] = dict(zip(STANDINGS, "■▣□✗?"))
+COLOURS: dict[str, str] = dict(zip(STANDINGS, ("#7fd1b9", "#b5dcf2", "#e8f1f7", "#f7b48a", "#dddddd")))
+FIGURES: dict[str, str] = {
+    Agreement.EXACT: "exact",
+    Agreement.NEAR: "within 10% or 2",
+    Agreement.DIFFERS: "further off",
     "fragile": "moved by rounding",
     "fitted": "fitted or repeated",
-    "not comparable": "not comparable",
+    Agreement.NOT_COMPARABLE: "not comparable",
 }
 
 
@@ -75,7 +77,7 @@ def tallies(cells: Iterable[Cell]) -> dict[bool, Counter[str]]:
     """The cells of each kind, as printed (False) and by a fitted reading. A fit or a fragile match is no match."""
     found: dict[bool, Counter[str]] = {}
     for cell in cells:
-        compared = cell.verdict != "not comparable"
+        compared = cell.verdict != Agreement.NOT_COMPARABLE
         kind = "fitted" if compared and cell.fitted else "fragile" if compared and cell.fragile else cell.verdict
         found.setdefault(cell.method.endswith(FIT), Counter())[kind] += 1
     return found
@@ -91,8 +93,8 @@ def scoreboard(reports: Iterable[Report]) -> Table:
     for report in reports:
         matches = []
         for fit, kinds in tallies(report.cells).items():
-            if total := kinds["exact"] + kinds["near"] + kinds["differs"]:
-                matches.append(f"{kinds['exact']} of {total}" + " with a rule fitted to others" * fit)
+            if total := kinds[Agreement.EXACT] + kinds[Agreement.NEAR] + kinds[Agreement.DIFFERS]:
+                matches.append(f"{kinds[Agreement.EXACT]} of {total}" + " with a rule fitted to others" * fit)
         counts = _standings(report)
         figures = "; ".join(matches) or ("none counted" if report.cells else "no table")
         rows.append([label(paper_of(report)), *(counts[s] for s in STANDINGS), figures])
@@ -105,7 +107,7 @@ def counts(reports: Iterable[Report]) -> Table:
     for report in reports:
         about, claims = paper_of(report).about, _standings(report)
         evidence = [claims[each] for each in EVIDENCE]
-        totals = sum(evidence), claims["fails"], claims["undecided"], len(about["errata"]), *evidence
+        totals = sum(evidence), claims[Standing.FAILS], claims[Standing.UNDECIDED], len(about["errata"]), *evidence
         for fit, kinds in (tallies(report.cells) or {False: Counter()}).items():
             name = report.key + (FIT if fit else " (a reconstruction)" * bool(about.get("reconstruction")))
             *figures, fitted = (kinds[kind] if kinds else "–" for kind in list(FIGURES)[:5])
@@ -118,12 +120,13 @@ def counts(reports: Iterable[Report]) -> Table:
 def worded(key: Source, verdict: Verdict) -> str:
     """The evidence for a claim that holds; otherwise the verdict, with the gap that it hangs on."""
     gap = load(key).about["gaps"].get(verdict.name)
-    if verdict.verdict == "inconclusive" and gap:
-        ours = {"holds": " (nothing broke it in our version)", "fails": " (it fails in our version)"}.get(
-            verdict.outcome, ""
-        )
-        return f"inconclusive{ours}: {gap}"
-    return verdict.evidence if verdict.verdict == "holds" else verdict.verdict
+    if verdict.verdict == ClaimVerdict.INCONCLUSIVE and gap:
+        measured: dict[str, str] = {
+            ClaimVerdict.HOLDS: " (nothing broke it in our version)",
+            ClaimVerdict.FAILS: " (it fails in our version)",
+        }
+        return f"inconclusive{measured.get(verdict.outcome, '')}: {gap}"
+    return verdict.evidence if verdict.verdict == ClaimVerdict.HOLDS else verdict.verdict
 
 
 def explained(key: Source, verdict: Verdict) -> str:
@@ -131,7 +134,7 @@ def explained(key: Source, verdict: Verdict) -> str:
     why, gap = (load(key).about[topic].get(verdict.name) for topic in ("why", "gaps"))
     if verdict.kind == "no run can test it":
         return f"No run can test it: {verdict.detail}."
-    detail = "no run meets its premises" if verdict.verdict == "not exercised" else verdict.detail
+    detail = "no run meets its premises" if verdict.verdict == ClaimVerdict.NOT_EXERCISED else verdict.detail
     measured = f"Measured: {detail}."
     if why:
         measured = f"{why} The argument for it {rests(verdict.rests_on)}." if verdict.rests_on else why
@@ -158,7 +161,7 @@ def verdict_box(report: Report) -> Html:
             )
         else:
             reasons = (_reason(paper, v) for v in found)
-            body += bullets(badge(standing) + " as printed" * (standing == "fails"), reasons)
+            body += bullets(badge(standing) + " as printed" * (standing == Standing.FAILS), reasons)
     for fit, kinds in tallies(report.cells).items():
         figures = ", ".join(f"{kinds[kind]} {words}" for kind, words in FIGURES.items() if kinds[kind])
         body += f"<p><b>Table figures{', by the fitted reading' * fit}:</b> {figures}.</p>\n"
@@ -193,17 +196,20 @@ def claims(report: Report, *names: str) -> Table:
 
 def counterexamples(report: Report) -> Table:
     why = paper_of(report).about["why"]
-    rows = [[v.name, v.detail, why.get(v.name, "")] for v in report.verdicts if v.verdict == "fails"]
+    rows = [[v.name, v.detail, why.get(v.name, "")] for v in report.verdicts if v.verdict == ClaimVerdict.FAILS]
     return Table(["claim", "what was found", "why"], rows, formulas=True)
 
 
 def experiments(key: Source, *names: str) -> Table:
-    """The named experiments of a paper, or all of them, without the work of checking its lemmas."""
+    """A table of the experiments with these `names`, or of all, in the paper `key`. No lemma is checked for it."""
     return _claims(key, experimented(load(key)), names)
 
 
 def standings(comparison: Comparison, baseline: str, title: str = "") -> Table:
-    """A comparison's summary, with the figures marked as fragile."""
+    """The summary of a `comparison` against the method `baseline`, as a table with this `title`.
+
+    Its figures are marked as fragile.
+    """
     rows = []
     for method, costs, higher in zip(comparison.methods, comparison.costs().T, comparison.higher().T):
         ratios = (comparison.ratio(method, baseline, charged) for charged in (False, True))
@@ -235,7 +241,7 @@ def on_run(run: Run, held_to: Iterable[Claim], mark: str = "~") -> Table:
 
 
 def small_print(key: Source) -> Html:
-    """What we assumed, and the slips that we found in the paper."""
+    """What we assumed for the paper `key`, and the slips that we found in it, as folded lists."""
     lists = {
         topic: "".join(f"<li>{typeset(x)}</li>\n" for x in load(key).about[topic])
         for topic in ("assumptions", "errata")

@@ -5,7 +5,7 @@ from ntrlib.papers._bundled import KEYS
 from ntrlib.papers.cells import Entry
 from ntrlib.papers.folder import load
 from ntrlib.papers.lemmas import Family, Lemma, theorem
-from ntrlib.papers.verdicts import contest, decided, experiment, untestable
+from ntrlib.papers.verdicts import Standing, contest, decided, experiment, untestable
 
 __all__ = [
     "KEYS",
@@ -13,6 +13,7 @@ __all__ = [
     "Family",
     "Lemma",
     "NearMiss",
+    "Standing",
     "contest",
     "decided",
     "experiment",

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ntrlib.comparison.agreement import Agreement
 from ntrlib.core.arrays import EPS, Array
 from ntrlib.problems import Problem
 
 Shake = Callable[[Problem], Problem]
-VERDICTS = ("exact", "near", "differs", "not comparable")
+VERDICTS = tuple(Agreement)
 
 
 class Cell(NamedTuple):
@@ -21,7 +22,7 @@ class Cell(NamedTuple):
     quantity: str
     published: str
     ours: str
-    verdict: str
+    verdict: Agreement
     note: str = ""
     fragile: bool = False  # it moves when gradients are perturbed in the last bit
     fitted: bool = False  # the reading was chosen on it, so a match is no reproduction
@@ -36,7 +37,7 @@ class Cell(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """One of our figures, with a note on it. `comparable=False` shows it, and leaves it out of the counts."""
+    """One of our figures: its `value`, and a `note`. `comparable=False` shows it, and leaves it out of the counts."""
 
     value: Any
     note: str = ""

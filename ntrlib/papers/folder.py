@@ -23,7 +23,7 @@ Source = Paper | str | os.PathLike
 
 
 def load(paper: Source) -> Paper:
-    """One of `KEYS`, or the path of a folder that has a `paper.toml`.
+    """Read a `paper`, which is one of `KEYS` or the path of a folder with a `paper.toml`. Returns a `Paper`.
 
     It runs the folder's `method.py`, so load only what you trust. After an edit, the next call reads the folder again.
     """

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from ntrlib.checks.convergence.cycles import STATEMENT
 from ntrlib.checks.convergence.deciding import Goal, decide
 from ntrlib.checks.findings.explaining import explain, on_problem, with_parameters, with_parts
 from ntrlib.checks.findings.explanation import Explanation
+from ntrlib.checks.findings.verdicts import ClaimVerdict, ProofVerdict
 from ntrlib.checks.proofs.second_opinion import violations
-from ntrlib.papers.theorems import Theorem
-from ntrlib.papers.verdicts import ATTACKED, PROVED, SEEN, Verdict, loose
+from ntrlib.papers.theorems import Fact, Theorem
+from ntrlib.papers.verdicts import Standing, Verdict, loose
 from ntrlib.solver.method import Method
 from ntrlib.user_code.identity import Digests
 
@@ -29,7 +30,11 @@ DRAWS = 100  # printed ranges may overlap what the method forbids, such as Î¸ â‰
 
 
 class Family(NamedTuple):
-    """The methods that a statement speaks of: a builder, its parameters' ranges, and what the hypotheses leave open."""
+    """The methods that a statement speaks of.
+
+    `build` makes one from keywords, `ranges` gives each keyword's range as for `checks.prove`, and `within` is what the
+    hypotheses leave open.
+    """
 
     build: Callable[..., Method]
     ranges: Ranges
@@ -57,22 +62,31 @@ class Family(NamedTuple):
 
 
 class Lemma(NamedTuple):
-    """A claim, with whatever its checking needs beyond the paper's defaults."""
+    """A `claim`, with whatever its checking needs beyond the paper's defaults.
+
+    - `control`: gives the near miss, a run on which the check must fail. By default it is a stock one.
+    - `runs`: gives the ordinary runs to check it on.
+    - `kind`: "check", or "evidence" for a statement such as a rate, which only runs can suggest.
+    - `family`: the methods that it speaks of.
+    - `proof`: False for none; or other ranges to cover; or a `Family`, whose `within` lets the proof read the model and
+      the step.
+    - `attack`: False for none, or keywords for `checks.hunt`, such as `steps`.
+    """
 
     claim: Claim
-    control: Callable[[], Run] | None = None  # the near miss, on which the check must fail; by default a stock one
+    control: Callable[[], Run] | None = None
     runs: Callable[[], Sequence[Run]] | None = None
-    kind: str = "check"  # or "evidence", for a statement such as a rate, which only runs can suggest
+    kind: Literal["check", "evidence"] = "check"
     family: Family | None = None
-    # False for none; or other ranges to cover; or a family, whose `within` lets the proof read the model and the step.
     proof: Ranges | Family | bool = True
-    attack: Mapping[str, Any] | bool = True  # or keywords for `hunt`, such as steps
+    attack: Mapping[str, Any] | bool = True
 
 
-def theorem(name: str, statement: str = STATEMENT, family: Family | None = None, *, fact: str | None = None) -> Lemma:
-    """The claim that the method converges, for `checks.converges` to decide on the paper's ranges, or on this family.
+def theorem(name: str, statement: str = STATEMENT, family: Family | None = None, *, fact: Fact | None = None) -> Lemma:
+    """The `Lemma` that the method converges, for `checks.converges` to decide.
 
-    With `fact`, it is only one part of the proof: the radius's "floor", the end of the "rejections", or the "ceiling".
+    `name` and `statement` are those of its claim. It is decided on the paper's ranges, or on this `family`. With
+    `fact`, it is only one part of the proof: the radius's "floor", the end of the "rejections", or the "ceiling".
     """
     return Lemma(Claim(name, statement, Theorem(fact)), proof=family or True)
 
@@ -164,7 +178,9 @@ def attack_edit(lemma: Lemma, family: Family, closest: Case | None) -> Attack:
 
 def _broken(found: Verdict, subject: str, explanation: Explanation, counterexample: str) -> Verdict:
     detail = f"{subject} breaks it {explanation.place}, where it asks for {explanation.demand}"
-    return found._replace(verdict="fails", detail=detail, counterexample=counterexample, explanation=explanation)
+    return found._replace(
+        verdict=ClaimVerdict.FAILS, detail=detail, counterexample=counterexample, explanation=explanation
+    )
 
 
 def _survival(attack: Attack, attacked: Finding) -> str:
@@ -183,7 +199,7 @@ def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run])
     """A claim fails only on a run of the real loop. Short of that it gets the strongest evidence that there is."""
     claim, proof, attack = lemma.claim, evidence.proof, evidence.attack
     assert not isinstance(proof, Convergence)
-    found = Verdict(claim.name, claim.statement, "holds", "", lemma.kind)
+    found = Verdict(claim.name, claim.statement, ClaimVerdict.HOLDS, "", lemma.kind)
     attacked = check(claim, [attack.case.run(family.build)] if attack else [])
     if attack and attacked.counterexample:
         run, case = attacked.counterexample.run, attack.case
@@ -193,7 +209,7 @@ def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run])
             repeat = f"run = paper.repeat({claim.name!r}, {case.to_json()!r})"
         return _broken(found, "the attack", explain(claim, run, setting, repeat), str(case))
 
-    is_proved = bool(proof and proof.verdict == "proved")
+    is_proved = bool(proof and proof.verdict == ProofVerdict.PROVED)
     findings = [check(claim, [run]) for run in runs]
     # What is proved in real arithmetic fails only by more than rounding.
     breaking = [run for run, each in zip(runs, findings) if each.violations]
@@ -205,22 +221,27 @@ def judge(lemma: Lemma, evidence: Evidence, family: Family, runs: Sequence[Run])
         return _broken(found, "a run", explain(claim, example.run, setting, repeat), str(example))
 
     ordinary = f"It also held in {len(runs)} ordinary run{'' if len(runs) == 1 else 's'}"
-    if proof and proof.verdict == "refuted":
+    if proof and proof.verdict == ProofVerdict.REFUTED:
         detail = "values that pass the acceptance test break it, but no run that we found"
         explanation = replace(proof.explanation, repeat="") if proof.explanation else None
-        return found._replace(verdict="inconclusive", detail=detail, explanation=explanation)
+        return found._replace(verdict=ClaimVerdict.INCONCLUSIVE, detail=detail, explanation=explanation)
     if proof and is_proved:
-        return found._replace(evidence=PROVED, detail=". ".join([f"for {proof.covers}", *proof.remarks, ordinary]))
+        return found._replace(
+            evidence=Standing.PROVED, detail=". ".join([f"for {proof.covers}", *proof.remarks, ordinary])
+        )
     if attack and attacked.instances:
         sentences = [_survival(attack, attacked), ordinary]
-        if proof and proof.verdict == "bounded":
+        if proof and proof.verdict == ProofVerdict.BOUNDED:
             sentences.append(f"No values at all break it within {proof.steps} steps, which is {proof.reason}")
-        return found._replace(evidence=ATTACKED, detail=". ".join(sentences))
+        return found._replace(evidence=Standing.SURVIVED_ATTACK, detail=". ".join(sentences))
     if met := sum(each.instances > 0 for each in findings):
         return found._replace(
-            evidence=SEEN, detail=f"{met} of {len(runs)} runs met its premises, and it held in all {met}"
+            evidence=Standing.SEEN_IN_RUNS,
+            detail=f"{met} of {len(runs)} runs met its premises, and it held in all {met}",
         )
     hint = f"; {proof.reason}" if proof and proof.reason else ""  # it may say why no premise is met
     return found._replace(
-        verdict="not exercised", evidence=SEEN, detail=f"none of {len(runs)} runs met its premises{hint}"
+        verdict=ClaimVerdict.NOT_EXERCISED,
+        evidence=Standing.SEEN_IN_RUNS,
+        detail=f"none of {len(runs)} runs met its premises{hint}",
     )

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ntrlib.checks import Case, Claim, Convergence, Proof, Run
 from ntrlib.checks.claims.ranges import defaults, holds, parse, whole_ends
 from ntrlib.checks.controls import near_misses
+from ntrlib.checks.findings.verdicts import ClaimVerdict, ProofVerdict
 from ntrlib.core.validate import known
 from ntrlib.papers import about, lemmas
 from ntrlib.papers._bundled import DATA
@@ -102,8 +103,8 @@ class Paper:
 
     def fairly(self, verdict: Verdict) -> Verdict:
         """An outcome that hangs on a gap that we filled is not the paper's, whichever way it goes."""
-        if verdict.verdict in ("holds", "fails") and verdict.name in self.about["gaps"]:
-            return verdict._replace(verdict="inconclusive", outcome=verdict.verdict)
+        if verdict.verdict in (ClaimVerdict.HOLDS, ClaimVerdict.FAILS) and verdict.name in self.about["gaps"]:
+            return verdict._replace(verdict=ClaimVerdict.INCONCLUSIVE, outcome=verdict.verdict)
         return verdict
 
     @property
@@ -198,13 +199,13 @@ class Paper:
             found = check.verdict(lemma.claim, evidence.proof)
         else:
             found = lemmas.judge(lemma, evidence, self.family_of(lemma), (lemma.runs or self.runs)())
-        if found.verdict == "holds" and (given := self.about["given"].get(found.name)):
+        if found.verdict == ClaimVerdict.HOLDS and (given := self.about["given"].get(found.name)):
             found = found._replace(detail=f"given {given}: {found.detail}")
         if not evidence.is_edited:
             return self.fairly(found)
         # A gap of ours excuses the paper's statement, and not a check that the reader has changed.
         found = found._replace(detail=f"this is your own check, which differs from the paper's: {found.detail}")
-        return found if found.verdict == "fails" else self.fairly(found)
+        return found if found.verdict == ClaimVerdict.FAILS else self.fairly(found)
 
     def in_context(self, verdict: Verdict, known: Iterable[Verdict] = ()) -> Verdict:
         """With the failed claims that it rests on. Those whose verdicts are not `known` are judged now."""
@@ -213,10 +214,10 @@ class Paper:
 
         def fails(name: str) -> bool:
             if name in found:
-                return found[name].verdict == "fails"
+                return found[name].verdict == ClaimVerdict.FAILS
             if name in by_name:
-                return self.judge(by_name[name]).verdict == "fails"
-            return any((each.name, each.verdict) == (name, "fails") for each in experimented(self))
+                return self.judge(by_name[name]).verdict == ClaimVerdict.FAILS
+            return any((each.name, each.verdict) == (name, ClaimVerdict.FAILS) for each in experimented(self))
 
         return verdict.resting_on(about.failed_supports(self.about["claims"], verdict.name, fails))
 
@@ -229,7 +230,7 @@ def _is_on_runs(lemma: Lemma) -> bool:
 
 
 def _is_attacked(lemma: Lemma, proof: Proof | Convergence | None) -> bool:
-    return _is_on_runs(lemma) and lemma.attack is not False and not (proof and proof.verdict == "proved")
+    return _is_on_runs(lemma) and lemma.attack is not False and not (proof and proof.verdict == ProofVerdict.PROVED)
 
 
 def _read_case(lemma: Lemma, text: str) -> Case:

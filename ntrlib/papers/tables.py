@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ntrlib import problems
 from ntrlib.checks import Run, run
-from ntrlib.comparison.agreement import judge
+from ntrlib.comparison.agreement import Agreement, judge
 from ntrlib.named import resolve
 from ntrlib.papers.cells import Cell, Entry, Shake, unshaken
 from ntrlib.problems import Problem
@@ -61,12 +61,12 @@ def _figures(solved: Run) -> dict[str, Any]:
     }
 
 
-def _compared(printed: str, value: Any) -> tuple[str, str]:
+def _compared(printed: str, value: Any) -> tuple[str, Agreement]:
     """Our figure as the paper would print it, and how the two agree. A real number is near within 10%."""
     if published.failed(printed):
         beyond = printed[0] == ">" and not isinstance(value, str) and value > float(printed[1:])
         ours = f"{value:.3g}" if isinstance(value, float) else str(value)
-        return ours, "exact" if value == FAILED or beyond else "differs"
+        return ours, Agreement.EXACT if value == FAILED or beyond else Agreement.DIFFERS
     if not (number := re.fullmatch(r"[+-]?(\d*\.?(\d*))(e[+-]?\d+)?", printed)) and not isinstance(value, str):
         raise ValueError(f"{printed!r} is neither a number nor a mark of failure")
     if not (isinstance(value, float) and number):
@@ -74,7 +74,7 @@ def _compared(printed: str, value: Any) -> tuple[str, str]:
     digits = len(number[1].replace(".", "").lstrip("0")) or 1
     ours = f"{value:.{digits - 1}e}" if number[3] else f"{value:.{len(number[2])}f}"
     near = abs(value - float(printed)) <= 0.1 * abs(float(printed))
-    return ours, "exact" if float(ours) == float(printed) else "near" if near else "differs"
+    return ours, Agreement.EXACT if float(ours) == float(printed) else Agreement.NEAR if near else Agreement.DIFFERS
 
 
 class Row(NamedTuple):
@@ -186,9 +186,9 @@ class Tables:
         value, note, comparable = entry if isinstance(entry, Entry) else Entry(entry)
         if not (printed := row.published[heading]):
             note, comparable = "the published cell is empty", False
-        ours, verdict = _compared(printed, value) if printed and value != "" else (str(value), "not comparable")
+        ours, verdict = _compared(printed, value) if printed and value != "" else (str(value), Agreement.NOT_COMPARABLE)
         place = row.cells["table"], row.problem.name, row.problem.n, row.cells["method"], quantity
-        return Cell(*place, printed, ours, verdict if comparable else "not comparable", note)
+        return Cell(*place, printed, ours, verdict if comparable else Agreement.NOT_COMPARABLE, note)
 
     def row_cells(self, row: Row, build: Callable[..., Method], shake: Shake = unshaken) -> list[Cell]:
         """A published row beside ours, where `build()` is the paper's own method."""

@@ -3,25 +3,27 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ntrlib.checks import Convergence, Inequality, Run, converges
 from ntrlib.checks.claims.claim import Claim
 from ntrlib.checks.convergence.cycles import COLLAPSE, CYCLE, STUCK
+from ntrlib.checks.findings.verdicts import ClaimVerdict, ProofVerdict
 from ntrlib.core.validate import known
-from ntrlib.papers.verdicts import PROVED, Verdict
+from ntrlib.papers.verdicts import Standing, Verdict
 
+Fact = Literal["floor", "rejections", "ceiling"]
 # The three facts of a proof, in its order, each with the kind of stall that refutes it.
-FACTS = {"floor": COLLAPSE, "rejections": STUCK, "ceiling": CYCLE}
+FACTS: dict[Fact, str] = {"floor": COLLAPSE, "rejections": STUCK, "ceiling": CYCLE}
 
 
 @dataclass(frozen=True)
 class Theorem:
     """The check of a theorem, or of one `fact` of its proof. `counting` is as in `deciding.Goal`."""
 
-    fact: str | None = None
+    fact: Fact | None = None
     counting: Callable[[Any], Any] | None = None
     counted: str = "successes"
 
@@ -38,18 +40,18 @@ class Theorem:
 
     def shown(self, found: Convergence) -> Convergence:
         """The part of a proof that this claim is about."""
-        if self.fact is None or self.counting or found.verdict != "proved":
+        if self.fact is None or self.counting or found.verdict != ProofVerdict.PROVED:
             return found
         return replace(found, facts=(found.facts[list(FACTS).index(self.fact)],), bound=None)
 
     def verdict(self, claim: Claim, found: Convergence) -> Verdict:
-        verdict = Verdict(claim.name, claim.statement, "inconclusive", found.reason, "check")
-        if found.verdict == "proved":
+        verdict = Verdict(claim.name, claim.statement, ClaimVerdict.INCONCLUSIVE, found.reason, "check")
+        if found.verdict == ProofVerdict.PROVED:
             size = f"N = {found.N}{' at the default parameters' if found.example else ''}"
             detail = ". ".join(
                 [f"for {found.covers}", *found.remarks, *([size] if self.fact in (None, "ceiling") else [])]
             )
-            return verdict._replace(verdict="holds", evidence=PROVED, detail=detail)
+            return verdict._replace(verdict=ClaimVerdict.HOLDS, evidence=Standing.PROVED, detail=detail)
         if not (cycle := found.counterexample):
             return verdict
         stall = f"{cycle.kind} on {cycle.script.problem.name}"
@@ -57,4 +59,4 @@ class Theorem:
             return verdict._replace(detail=f"the theorem that it serves fails in another way: {stall}")
         repeat = f"run = paper.runs_for(paper.lemma({claim.name!r}))[-1]"
         explanation = replace(cycle.explanation, repeat=repeat)
-        return verdict._replace(verdict="fails", detail=stall, counterexample=stall, explanation=explanation)
+        return verdict._replace(verdict=ClaimVerdict.FAILS, detail=stall, counterexample=stall, explanation=explanation)

@@ -79,11 +79,13 @@ _ENTRIES = {
 # fmt: on
 
 NAMES = tuple(_ENTRIES)
+"""Every name that `get` takes."""
 MGH = NAMES[:35]
+"""The names of Moré, Garbow and Hillstrom's 35 problems, in their order."""
 
 
 def get(name: str, n: int | None = None) -> Problem:
-    """The problem of this name, at size n or at its usual size."""
+    """The `Problem` with this `name`, one of `NAMES`, in `n` variables or at its usual size."""
     known("problem", name, NAMES)
     residuals, start, minima, usual, least, multiple = _ENTRIES[name]
     size = usual or np.size(start)  # type: ignore[arg-type]

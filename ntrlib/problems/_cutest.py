@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from importlib import import_module, metadata, util
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,15 +18,16 @@ from ntrlib.core.arrays import Array
 from ntrlib.core.validate import known, whole
 from ntrlib.problems.problem import Problem
 
-PACKAGES = {"s2mpj": "optiprofiler", "sif2jax": "sif2jax"}
+Collection = Literal["s2mpj", "sif2jax"]
+PACKAGES: dict[Collection, str] = {"s2mpj": "optiprofiler", "sif2jax": "sif2jax"}
 _STDOUT = threading.Lock()  # optiprofiler swaps sys.stdout around each evaluation, which threads would interleave
 
 
-def cutest(name: str, n: int | None = None, source: str = "s2mpj") -> Problem:
-    """The unconstrained CUTEst problem of this name, with n variables or at the source's usual size.
+def cutest(name: str, n: int | None = None, source: Collection = "s2mpj") -> Problem:
+    """The unconstrained CUTEst problem with this `name`, in `n` variables or at the source's usual size.
 
-    "s2mpj" is plain Python and suits small problems. "sif2jax" is compiled by JAX and suits large ones.
-    Both come with the extra `cutest`. The problem has `jac`, `hess` and `hessp`, and can be sent to a worker process.
+    The `source` "s2mpj" is plain Python and suits small problems. "sif2jax" is compiled by JAX and suits large ones.
+    Both come with the extra `cutest`. The `Problem` has `jac`, `hess` and `hessp`, and can be sent to a worker process.
     """
     known("source", source, PACKAGES)
     if n is not None:

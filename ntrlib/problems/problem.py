@@ -16,7 +16,13 @@ Residuals = tuple[Array, Callable[[], Any]]
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A function with its start. `minima` holds known locally least values of f, the lowest first."""
+    """A function with its start.
+
+    - `name`: what tables and reports call it.
+    - `fun`, `x0`: the function `fun(x)`, and the start.
+    - `jac`, `hess`, `hessp`: its derivatives, as for `ntrlib.minimize`.
+    - `minima`: known locally least values of f, the lowest first.
+    """
 
     name: str
     fun: Callable
@@ -32,6 +38,7 @@ class Problem:
 
     @property
     def n(self) -> int:
+        """The number of variables."""
         return int(np.size(self.x0))
 
 

@@ -92,7 +92,11 @@ def attack_options(steps: int, gtol: float) -> dict[str, float]:
 
 
 class Case(NamedTuple):
-    """All that is needed to repeat one run of a hunt. The problem carries the adversary's choices, if it made any."""
+    """All that is needed to repeat one run of a hunt.
+
+    The `problem` carries the adversary's choices, if it made any. `parameters` are the keywords for the method's
+    builder, and `steps` is the most steps that the run takes.
+    """
 
     problem: Problem
     parameters: dict[str, Any]

@@ -20,6 +20,7 @@ from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.findings.explaining import explain, on_problem, with_parameters
 from ntrlib.checks.findings.explanation import Explained, Explanation
 from ntrlib.checks.findings.finding import Finding, check
+from ntrlib.checks.findings.verdicts import ClaimVerdict
 from ntrlib.core.arrays import ROUNDING, Array
 from ntrlib.core.validate import whole
 from ntrlib.problems import Problem, get
@@ -49,12 +50,12 @@ class Hunt(Explained):
     defaults: tuple[tuple[str, Any], ...] = ()  # the builder's own values of the parameters
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> ClaimVerdict:
         return self.finding.verdict
 
     @property
     def headline(self) -> str:
-        if self.verdict == "fails":
+        if self.verdict == ClaimVerdict.FAILS:
             return self.finding.headline
         tried = f" in {self.runs:,} runs with {self.steps:,} steps in all" if self.runs else ""
         least = f"; the least margin is {max(0.0, self.margin):.2g}" if math.isfinite(self.margin) else ""
@@ -80,11 +81,13 @@ def hunt(
     seed: int = 0,
     within: Hypotheses | None = None,
 ) -> Hunt:
-    """Search runs of `steps` steps for the claim's least margin. A counterexample is replayed and shrunk.
+    """Search runs of `steps` steps for the least margin of the `claim`. A counterexample is replayed and shrunk.
 
     `method` may be a function that builds one from keywords, and `ranges` gives each keyword's range. `within` leaves
     the models and steps to the adversary too. About `runs` runs vary all these and the start. If the claim survives,
-    and no `problems` were named, the adversary goes on to choose the values of f.
+    and no `problems` were named, the adversary goes on to choose the values of f. The `seed` decides every draw.
+
+    Returns a `Hunt`, with the `verdict`, the least `margin`, and the `case` that repeats it.
     """
     whole("runs", runs, FEWEST)
     whole("steps", steps, 1)
@@ -98,9 +101,9 @@ def hunt(
     build, domains = builder(method, ranges), parse(ranges)
     search = _Search(claim, build, domains, within, steps, np.random.default_rng(seed))
     found = search.on_problems(ground, runs)
-    if problems is None and found.verdict != "fails":
+    if problems is None and found.verdict != ClaimVerdict.FAILS:
         drawn = search.on_values(runs * CHOSEN // max(steps, SHORT) // (4 if within else 1))
-        if drawn and (drawn.verdict == "fails" or search.rank(drawn.margin) < search.rank(found.margin)):
+        if drawn and (drawn.verdict == ClaimVerdict.FAILS or search.rank(drawn.margin) < search.rank(found.margin)):
             found = drawn
     usual = tuple((name, value) for name, value in defaults(build).items() if name in domains)
     return replace(found, runs=search.runs_tried, steps=search.steps_tried, defaults=usual)

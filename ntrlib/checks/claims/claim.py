@@ -27,9 +27,10 @@ class _Fields(NamedTuple):
 
 
 class Inequality(_Fields):
-    """lhs ≤ rhs at each trial where the premise holds. Two scalars are one instance for the whole run.
+    """`lhs` ≤ `rhs` at each trial where the `premise` holds.
 
-    The margin is (rhs - lhs) / scale, and the scale is by default the larger side.
+    Each argument is a column, with an entry for each trial, or a scalar. Two scalar sides are one instance for the
+    whole run. The margin is rhs - lhs, over the largest of the two sides' sizes and the `scale`.
     """
 
     __slots__ = ()
@@ -54,7 +55,12 @@ class Instances(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement that yields its inequalities for a run. A margin below -`allowance` is a violation."""
+    """A statement about a method, for `check`, `hunt` and `prove`.
+
+    - `name`, `statement`: what reports call it, and what it says in words.
+    - `inequalities`: a function that takes a `Run`, and yields each `Inequality` that the claim asks of it.
+    - `allowance`: a margin below minus this is a violation.
+    """
 
     name: str
     statement: str
@@ -100,7 +106,7 @@ def inequalities_of(claim: Claim, run: Run) -> Iterable[Inequality]:
 
 
 def along(run: Run, rule: Any, field: str | None = None) -> Array:
-    """A column: what the reference `rule` would be at each trial of the run, or that field of its state.
+    """A column: what the reference `rule` would be at each trial of the `run`, or that `field` of its state.
 
     So `along(run, WindowMax(10))` is f_l(k). The rule is shown the trace's scalars, and no vectors.
     """
@@ -157,7 +163,10 @@ def _in_level_set(run: Run) -> Iterator[Inequality]:
 
 
 ABOVE_F = Claim("Reference above f", "f_k ≤ R_k", _above_f)
+"""The claim that the reference is never below the current value."""
 NEVER_RISES = Claim("Reference never rises", "R_{k+1} ≤ R_k", _never_rises)
+"""The claim that no reference is above the one before it."""
 IN_LEVEL_SET = Claim("Level set", "f_k ≤ f_0", _in_level_set)
+"""The claim that no iterate is higher than the start."""
 REFERENCE_CLAIMS: Sequence[Claim] = (ABOVE_F, NEVER_RISES, IN_LEVEL_SET)
 """What the papers prove of their reference values, stated for any rule R_k."""

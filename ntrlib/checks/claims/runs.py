@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import OptimizeResult
 
 from ntrlib import problems
 from ntrlib.named import resolve
 from ntrlib.problems import Problem
 from ntrlib.solver.method import Method
+from ntrlib.solver.result import Result
 from ntrlib.solver.trace import Trace
 
 # Bounded level sets, and no overflow near the start.
@@ -21,19 +21,24 @@ RANDOM_PROBLEMS = (
 
 
 class Run(NamedTuple):
-    """A solve with its trace."""
+    """A solve of the `problem` by the `method`. Its `result` is that of `ntrlib.minimize`, with a trace."""
 
     problem: Problem
     method: Method
-    result: OptimizeResult
+    result: Result
 
     @property
     def trace(self) -> Trace:
+        """A record of each trial. A field's name gives its column: `run.trace.radius`."""
         return self.result.trace
 
 
 def run(method: Method | str, problem: Problem | str, **options: Any) -> Run:
-    """Solve, by default with the fullest trace and no restart, so that the trace is of the bare algorithm."""
+    """Solve the `problem` by the `method`, and return the `Run`. Either may be given by name.
+
+    `options` are those of `Options`. By default there is the fullest trace and no restart, so that the trace is of the
+    bare algorithm.
+    """
     method, problem = resolve(method), problems.get(problem) if isinstance(problem, str) else problem
     result = method(
         problem.fun, problem.x0, jac=problem.jac, hess=problem.hess, **{"trace": "model", "restarts": 0, **options}
@@ -44,7 +49,10 @@ def run(method: Method | str, problem: Problem | str, **options: Any) -> Run:
 def random_runs(
     method: Method | str | Callable[[np.random.Generator], Method], count: int = 200, seed: int = 0, **options: Any
 ) -> list[Run]:
-    """Runs from seeded random starts on small problems. `method` may be a function that draws its parameters."""
+    """A list of `count` runs on small problems, from random starts that the `seed` decides.
+
+    `method` is a `Method`, its name, or a function that draws one with a NumPy generator. `options` go to `run`.
+    """
     rng, runs = np.random.default_rng(seed), []
     for i in range(count):
         problem = problems.get(*RANDOM_PROBLEMS[i % len(RANDOM_PROBLEMS)])

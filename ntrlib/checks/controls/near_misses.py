@@ -30,7 +30,10 @@ _LIFTED = replace(_VALLEY, name="1000 + rosenbrock", fun=lambda x: 1000 + _VALLE
 
 @dataclass(frozen=True)
 class NearMiss:
-    """What is wrong, in words, and the short run that shows it."""
+    """A method that is slightly wrong, on which a lemma's check must fail. Calling it gives the `Run`.
+
+    `fault` says in words what is wrong with the `method`. That shows within `steps` steps on the `problem`.
+    """
 
     fault: str
     method: Method

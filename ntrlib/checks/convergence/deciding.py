@@ -20,6 +20,7 @@ from ntrlib.checks.convergence.result import Convergence
 from ntrlib.checks.convergence.second_opinion import dissent
 from ntrlib.checks.convergence.walk import Walk, why_closed
 from ntrlib.checks.findings.explaining import with_parameters
+from ntrlib.checks.findings.verdicts import ProofVerdict
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch, inside, validating_symbols
 from ntrlib.checks.proofs.inquiry import MORE
@@ -189,20 +190,20 @@ class Decision:
         found: dict[str, Any] = {"covers": covers, "hypotheses": words.hypotheses(self.method, setting)}
         if self.cycle:
             found["covers"] = scope.one_point(self.cycle.parameters) or covers
-            return Convergence("refuted", **found, counterexample=self.cycle)
+            return Convergence(ProofVerdict.REFUTED, **found, counterexample=self.cycle)
         if self.doubt or not (self.is_finished and self.example and self.method):
-            return Convergence("unknown", **found, reason=self._reason())
+            return Convergence(ProofVerdict.UNKNOWN, **found, reason=self._reason())
         (parameters, certificate), trusts = self.example, words.trusts(self.assumed, self.world.constants.adjusted)
         falling, steady = self._facts_at(certificate, parameters)
         found |= {"trusts": trusts, "N": falling.within, "example": scope.one_point(parameters)}
         if not steady:
             return Convergence(
-                "proved", **found, facts=(falling.words(self.goal.counted),), statement="the ceiling falls"
+                ProofVerdict.PROVED, **found, facts=(falling.words(self.goal.counted),), statement="the ceiling falls"
             )
         search: Any = self.method.recovery
         wolfe = (search.theta, search.sigma) if has_wolfe_search(self.method) else None
         bound = Bound(falling, steady, setting, self.method.accept, wolfe)
-        return Convergence("proved", **found, facts=words.facts(bound), bound=bound)
+        return Convergence(ProofVerdict.PROVED, **found, facts=words.facts(bound), bound=bound)
 
     def _reason(self) -> str:
         ran_out = f"the {'time' if self.world.is_late() else 'work'} allowed ran out"
@@ -230,7 +231,7 @@ def decide(
         with suppress(Late), cpu_alarm(SECONDS * effort):
             limited(decision.run, SECONDS * effort)
     found = decision.conclusion()
-    if found.verdict == "proved":
+    if found.verdict == ProofVerdict.PROVED:
         prove_contracts()
     return replace(found, remarks=tuple(whole_ends(build, ranges)))
 
@@ -250,5 +251,6 @@ def converges(
     eigenvalues of B_k, or make the model conic.
 
     The call does a few seconds' work at most, and ends after 25 s in any case. `effort` multiplies both.
+    It returns a `Convergence`.
     """
     return decide(method, ranges, within, effort, Goal())

@@ -6,19 +6,26 @@ from html import escape
 from ntrlib.checks.convergence.bound import Bound
 from ntrlib.checks.convergence.cycles import STATEMENT, Cycle
 from ntrlib.checks.findings.explanation import WRAPPED, Explained, Explanation
+from ntrlib.checks.findings.verdicts import ProofVerdict
 from ntrlib.tables.table import typeset
 from ntrlib.tables.text import folded
 
 
 @dataclass(frozen=True, repr=False)
 class Convergence(Explained):
-    """What became of the theorem that liminf ‖g_k‖ = 0: "proved", "refuted" or "unknown".
+    """What `converges` made of the theorem that liminf ‖g_k‖ = 0.
 
-    A proof has its three `facts` in words, its `N`, and a `bound` on the trials. With ranges, these are for the
-    parameters that `example` names. `reason` says which fact is missing, and `counterexample` is the run that stalls.
+    - `verdict`: a `ProofVerdict`, which is "proved", "refuted" or "unknown".
+    - `statement`, `hypotheses`: the theorem and its premises, in words.
+    - `covers`, `trusts`: the parameters that the verdict is for, and what else a proof relies on.
+    - `facts`, `N`, `bound`: a proof's three facts in words, its N, and its bound on the trials. With ranges, these are
+      for the parameters that `example` names.
+    - `reason`: which fact is missing.
+    - `counterexample`: the run that stalls.
+    - `remarks`: on ranges that may not say what was meant.
     """
 
-    verdict: str
+    verdict: ProofVerdict
     covers: str
     hypotheses: str
     trusts: str = ""
@@ -34,7 +41,7 @@ class Convergence(Explained):
     @property
     def headline(self) -> str:
         lines = {
-            "proved": [
+            ProofVerdict.PROVED: [
                 f"covers {self.covers}",
                 f"assumes {self.hypotheses}",
                 *([f"with {self.example}:"] if self.example else []),
@@ -42,14 +49,14 @@ class Convergence(Explained):
                 *([f"So {self.bound}".replace("\n", "\n    ")] if self.bound else []),
                 f"trusts {self.trusts}",
             ],
-            "refuted": [],
-            "unknown": [self.reason],
+            ProofVerdict.REFUTED: [],
+            ProofVerdict.UNKNOWN: [self.reason],
         }[self.verdict]
         remarks = "".join(f". But {remark}" for remark in self.remarks)
         return "\n    ".join([f"{self.statement}: {self.verdict}{remarks}", *lines])
 
     def _repr_html_(self) -> str | None:
-        if self.verdict != "proved":
+        if self.verdict != ProofVerdict.PROVED:
             return super()._repr_html_()
         title = f"<p><b>{escape(self.headline.splitlines()[0])}</b>, for {escape(self.covers)}.</p>"
         return f'<div class="mathjax_ignore tex2jax_ignore">\n{title}\n{self.argument_html()}\n</div>'

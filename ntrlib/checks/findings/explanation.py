@@ -4,13 +4,16 @@ import base64
 from dataclasses import dataclass, field
 from html import escape
 from textwrap import indent
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from ntrlib.checks.claims.runs import Run
 from ntrlib.core.arrays import Array
 from ntrlib.core.validate import known
 from ntrlib.tables.table import Table
 from ntrlib.tables.text import TEXT_FORMATS, escaped, folded
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 CHOSEN = "What the adversary chose"
 WRAPPED = "white-space:pre-wrap;overflow-wrap:anywhere;word-break:normal"  # JupyterLab would break any word
@@ -53,7 +56,7 @@ class Explanation:
     def failure(self) -> str:
         return f"fails {self.place}, where it asks for {self.demand}."
 
-    def picture(self) -> Any:
+    def picture(self) -> "Figure":
         """The run on its function, beside the two sides of the inequality."""
         if self.scene is None:
             raise ValueError("a picture needs a run in one or two variables, with its iterates, and not from a pickle")
@@ -94,7 +97,8 @@ class Explanation:
             text = escape("\n".join([*self.formulas, self.repeat]).strip())
             blocks.append(folded(summary, f'<pre style="{WRAPPED}">{text}</pre>'))
         if self.scene:
-            png = base64.b64encode(self.picture()._repr_png_()).decode()
+            figure: Any = self.picture()  # display's own kind of Figure, which renders itself
+            png = base64.b64encode(figure._repr_png_()).decode()
             image = f'<img style="max-width:100%" alt="A picture of the run" src="data:image/png;base64,{png}">'
             blocks.append(folded("A picture of the run", image) if self.folds_picture else image)
         return "\n".join(map(str.rstrip, blocks))

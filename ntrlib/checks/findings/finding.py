@@ -10,6 +10,7 @@ from ntrlib.checks.claims.claim import Claim
 from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.findings.explaining import describe, explain, on_problem, with_parts
 from ntrlib.checks.findings.explanation import Explained, Explanation
+from ntrlib.checks.findings.verdicts import ClaimVerdict
 from ntrlib.solver.method import PROTOCOLS
 
 
@@ -26,7 +27,13 @@ class Counterexample(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Finding(Explained):
-    """What became of a claim. `margin` is the tightest; the counterexample is the smallest and earliest."""
+    """What `check` made of a `claim`. Its `verdict` is a `ClaimVerdict`.
+
+    - `instances`: how often an inequality's premise held.
+    - `violations`: how many of those broke it.
+    - `margin`: the tightest of all, which is negative if one side passed the other.
+    - `counterexample`: the run and the trial of the smallest and earliest violation, or None.
+    """
 
     claim: Claim
     instances: int
@@ -35,8 +42,11 @@ class Finding(Explained):
     counterexample: Counterexample | None
 
     @property
-    def verdict(self) -> str:
-        return "fails" if self.violations else "holds" if self.instances else "not exercised"
+    def verdict(self) -> ClaimVerdict:
+        """Whether the claim fails, holds, or was not exercised."""
+        if self.violations:
+            return ClaimVerdict.FAILS
+        return ClaimVerdict.HOLDS if self.instances else ClaimVerdict.NOT_EXERCISED
 
     @property
     def headline(self) -> str:
@@ -52,7 +62,11 @@ class Finding(Explained):
 
 
 def check(claim: Claim, runs: Iterable[Run]) -> Finding:
-    """Hold a claim to these runs."""
+    """Evaluate the `claim` on each of the `runs`, such as those of `run` or `random_runs`.
+
+    Returns a `Finding`, with the verdict, the tightest margin and any counterexample. That a claim holds on some runs
+    is evidence and no proof: `hunt` searches for a counterexample, and `prove` for a proof.
+    """
     instances, violations, tightest, examples = 0, 0, np.inf, []
     for each in runs:
         trials, margins = claim.margins(each)

@@ -53,13 +53,16 @@ CENTRED = (
 
 
 def local_runs(method: Method, **options: Any) -> list[Run]:
-    """Runs to ‖g‖ ≤ 1e-100 on problems whose Hessian is positive definite at the solution."""
+    """Runs of the `method` to ‖g‖ ≤ 1e-100, on problems whose Hessian is positive definite at the solution.
+
+    `options` go to `checks.run`.
+    """
     settings = {"gtol": 1e-100, "steptol": np.inf, "maxiter": 1000, "maxfev": np.inf, **options}
     return [run(method, problem, **settings) for problem in CENTRED]
 
 
 def solution(run: Run) -> Array:
-    """The limit of the run, polished by Newton steps that owe nothing to the method."""
+    """The limit of the `run`, polished by Newton steps that owe nothing to the method."""
     problem: Any = run.problem
     x = run.result.x
     for _ in range(8):
@@ -68,12 +71,13 @@ def solution(run: Run) -> Array:
 
 
 def hessian(run: Run, x: Array) -> Array:
+    """The Hessian at `x` of the problem that the `run` solved."""
     hess: Any = run.problem.hess
     return np.array(hess(x))
 
 
 def approach(run: Run) -> tuple[Array, Array, Array]:
-    """The trials that move x from within 1e-3 of its limit, with the error before and after each."""
+    """The trials of the `run` that move x from within 1e-3 of its limit, and the errors before and after them."""
     t, limit = run.trace, solution(run)
     e, e_next = lengths(t.x - limit), lengths(t.x_next - limit)
     k = np.flatnonzero((t.outcome != "rejected") & (e < 1e-3) & (e_next >= 1e-14 * np.linalg.norm(limit)))
@@ -81,7 +85,7 @@ def approach(run: Run) -> tuple[Array, Array, Array]:
 
 
 def thirds(sequence: Array) -> tuple[float, float]:
-    """The geometric means of the middle and the last third; NaN for fewer than six terms, which cannot tell."""
+    """The geometric means of the middle and the last third of a `sequence`; NaN for fewer than six terms."""
     if len(sequence) < 6:
         return np.nan, np.nan
     _, middle, last = (np.exp(np.log(third.clip(1e-300)).mean()) for third in np.array_split(sequence, 3))
@@ -89,20 +93,23 @@ def thirds(sequence: Array) -> tuple[float, float]:
 
 
 def vanishes(sequence: Array) -> bool:
-    """Whether the terms keep falling. A sequence that settles, however low, does not vanish."""
+    """Whether the terms keep falling. A `sequence` that settles, however low, does not vanish."""
     middle, last = thirds(sequence)
     return bool(last <= max(middle / 2, FLOOR))
 
 
 def is_newton(run: Run) -> bool:
-    """Whether the last three trials have B = ∇²f and d = -B⁻¹g."""
+    """Whether the last three trials of the `run` have B = ∇²f and d = -B⁻¹g."""
     last: Any = run.trace[-3:]
     misfits = [lengths([r.model_step + r.g, hessian(run, r.x) @ r.step + r.g]).max() / r.gnorm for r in last]
     return bool(max(misfits) <= 1e-9)
 
 
 def newton_constant(run: Run) -> float:
-    """C = L ‖∇²f(x*)⁻¹‖ / 2 in Newton's bound, from differences of the Hessian, with 1% for their error."""
+    """C = L ‖∇²f(x*)⁻¹‖ / 2 in Newton's bound, at the limit of the `run`.
+
+    It comes from differences of the Hessian, with 1% added for their error.
+    """
     x = solution(run)
     H = hessian(run, x)
     slopes = [np.linalg.solve(H, hessian(run, x + 1e-6 * e) - H) / 1e-6 for e in np.eye(x.size)]

@@ -13,6 +13,7 @@ INNER_LOOP = "while ‖g‖ ≥ 1e-4 max(1, |f|), a success comes within 1,000 t
 
 
 def equal(a: Any, b: Any, scale: Any = 0.0, premise: Any = True) -> Iterator[Inequality]:
+    """Yield the one `Inequality` that says `a` = `b`. `scale` and `premise` are as for any other."""
     yield Inequality(np.minimum(b, a) + abs(a - b), np.minimum(b, a), premise, scale)
 
 

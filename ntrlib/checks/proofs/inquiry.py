@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ntrlib.checks.attacks.cases import Build
 from ntrlib.checks.claims.claim import Claim
 from ntrlib.checks.claims.ranges import Domains, Interval, combinations
+from ntrlib.checks.findings.verdicts import ProofVerdict
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.building import Branch, inside
 from ntrlib.checks.proofs.examples import Example
@@ -30,7 +31,7 @@ MORE = "a larger `effort` allows more"
 class Conclusion(NamedTuple):
     """The fields of a `Proof` that an inquiry settles."""
 
-    verdict: str
+    verdict: ProofVerdict
     covers: str
     trusts: str
     steps: int = 0
@@ -185,21 +186,25 @@ class Inquiry:
         covers, trusts = self.covered(), scope.trusts(self.assumed, self.world.constants.adjusted)
         if self.example:
             covers = scope.one_point(self.example.parameters) or covers
-            return Conclusion("refuted", covers, trusts, self.example_steps, counterexample=self.example)
+            return Conclusion(ProofVerdict.REFUTED, covers, trusts, self.example_steps, counterexample=self.example)
         if self.doubt:
-            return Conclusion("unknown", covers, trusts, reason=self.doubt)
+            return Conclusion(ProofVerdict.UNKNOWN, covers, trusts, reason=self.doubt)
         if self.cut_by:
             return self._cut_short(covers, trusts)
         if self.obstacle:
             more = f"; the search ran out of work, and {MORE}" if self.depth < self.steps else ""
-            return Conclusion("bounded", covers, trusts, max(self.depth, 0), f"not a proof: {self.obstacle}{more}")
-        return Conclusion("proved", covers, trusts)
+            return Conclusion(
+                ProofVerdict.BOUNDED, covers, trusts, max(self.depth, 0), f"not a proof: {self.obstacle}{more}"
+            )
+        return Conclusion(ProofVerdict.PROVED, covers, trusts)
 
     def _cut_short(self, asked: str, trusts: str) -> Conclusion:
         ran_out = f"the {self.cut_by} allowed ran out"
         if not (self.done and self.choices and self.exercised) or (self.intervals and asks_for_type(self.build)):
-            return Conclusion("unknown", "nothing", trusts, reason=f"{ran_out} before anything was covered; {MORE}")
+            return Conclusion(
+                ProofVerdict.UNKNOWN, "nothing", trusts, reason=f"{ran_out} before anything was covered; {MORE}"
+            )
         first = f"only the first {self.done:,} of the {self.total:,} choices, as far as {scope.one_point(self.last)}"
         found = f"there is no counterexample within {max(self.depth, 0)} steps" if self.obstacle else "it is proved"
         reason = f"{ran_out}: {found} for {first}. Narrow the ranges; {MORE}"
-        return Conclusion("unknown", f"{first}, among {asked}", trusts, reason=reason)
+        return Conclusion(ProofVerdict.UNKNOWN, f"{first}, among {asked}", trusts, reason=reason)

@@ -10,6 +10,7 @@ from ntrlib.checks.claims.hypotheses import Hypotheses
 from ntrlib.checks.claims.ranges import Ranges, builder, parse, whole_ends
 from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.findings.explanation import Explained, Explanation
+from ntrlib.checks.findings.verdicts import ProofVerdict
 from ntrlib.checks.proofs.building import validating_symbols
 from ntrlib.checks.proofs.examples import Example
 from ntrlib.checks.proofs.inquiry import Inquiry
@@ -23,30 +24,34 @@ from ntrlib.user_code.guards import Late, cpu_alarm, limited
 
 @dataclass(frozen=True, repr=False)
 class Proof(Explained):
-    """What became of a claim: "proved", "refuted", "bounded" or "unknown".
+    """What `prove` made of a `claim`.
 
-    `steps` is the length of the counterexample, or the K within which there is none. `reason` says why there is no
-    proof. `covers` names the parameters that the verdict is for. A pickled proof keeps its claim's name and
-    statement, and not its code.
+    - `verdict`: a `ProofVerdict`.
+    - `covers`, `trusts`: the parameters that the verdict is for, and all that it assumes.
+    - `steps`: the length of the `counterexample`, or the number of trials within which there is none.
+    - `reason`: why there is no proof.
+    - `remarks`: on ranges that may not say what was meant.
+
+    A pickled proof keeps its claim's name and statement, and not its code.
     """
 
     claim: Claim
-    verdict: str
+    verdict: ProofVerdict
     covers: str
     trusts: str = ""
     steps: int = 0
     reason: str = ""
     counterexample: Example | None = None
-    remarks: tuple[str, ...] = ()  # on ranges that may not say what was meant
+    remarks: tuple[str, ...] = ()
 
     @property
     def headline(self) -> str:
         steps = f"{self.steps} step{'' if self.steps == 1 else 's'}"
         verdict, *lines = {
-            "proved": ["proved for every k", f"covers {self.covers}", f"trusts {self.trusts}"],
-            "refuted": [f"refuted in {steps}"],
-            "bounded": [f"bounded, no counterexample within {steps}", f"covers {self.covers}", self.reason],
-            "unknown": ["unknown", self.reason],
+            ProofVerdict.PROVED: ["proved for every k", f"covers {self.covers}", f"trusts {self.trusts}"],
+            ProofVerdict.REFUTED: [f"refuted in {steps}"],
+            ProofVerdict.BOUNDED: [f"bounded, no counterexample within {steps}", f"covers {self.covers}", self.reason],
+            ProofVerdict.UNKNOWN: ["unknown", self.reason],
         }[self.verdict]
         remarks = "".join(f". But {remark}" for remark in self.remarks)
         return "\n    ".join([f"{self.claim.name}, {self.claim.statement}: {verdict}{remarks}", *lines])
@@ -73,7 +78,7 @@ def prove(
     effort: float = 1,
     within: Hypotheses | None = None,
 ) -> Proof:
-    """Prove a claim for every k and all values that the acceptance test allows, or refute it within `steps` trials.
+    """Prove a `claim` for every k and all values that the acceptance test allows, or refute it within `steps` trials.
 
     `method` may be a function that builds one from keywords. `ranges` then gives each keyword a pair (low, high), an
     interval such as "[0, 1)" or a list of choices. Integer ends mean each integer; other ranges stay symbolic.
@@ -82,6 +87,7 @@ def prove(
     that the hypotheses allow, or is "unknown": refuting it is left to `hunt`.
 
     The whole call does a few seconds' work at most, and ends after 25 s in any case. `effort` multiplies both.
+    It returns a `Proof`.
     """
     validate.whole("steps", steps, 1)
     validate.within("effort", effort, "(0, inf)")

@@ -54,7 +54,7 @@ def explore(
 
 
 def live_table(key: folder.Source) -> LiveTable | Html:
-    """A paper's published counts beside ours, which follow the parameters and the reading."""
+    """A widget with the published counts of the paper `key` beside ours, which follow the parameters and reading."""
     if not (paper := folder.load(key)).tables.files:
         return Html(NO_TABLE, f"<p>{NO_TABLE}</p>")
     return LiveTable(paper)
@@ -66,7 +66,7 @@ def compose() -> Panel:
 
 
 def preview(key: Source) -> Picture:
-    """A figure of what `explore(key)` opens on or, for "lab", of what `compose` does."""
+    """A figure of what `explore(key)` opens on or, for the `key` "lab", of what `compose` does."""
     if key == "lab":
         return composed_view(BASELINE, **{role: choices[0] for role, choices in CHOICES.items()})[0]
     return parting(key)

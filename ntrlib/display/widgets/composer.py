@@ -10,6 +10,7 @@ import numpy as np
 
 from ntrlib import parts
 from ntrlib.checks import converges
+from ntrlib.checks.findings.verdicts import ProofVerdict
 from ntrlib.comparison import Comparison, compare
 from ntrlib.display import plots
 from ntrlib.display.widgets.controls import CHOICES, QUICK, control, strip
@@ -60,7 +61,7 @@ def _verdict(reference: Any, radius: Any, recovery: Any, is_conic: bool) -> str:
     found = converges(Method(reference, model, parts.Cauchy(), radius, recovery))
     if cycle := found.counterexample:
         detail = f"{cycle.kind} on {cycle.script.problem.name}, with a bounded B and steps that the theory allows"
-    elif found.verdict == "proved":
+    elif found.verdict == ProofVerdict.PROVED:
         detail = f"N = {found.N}, for any bounded B and any step with a share of the Cauchy decrease"
         detail += ", and any search that keeps a fixed angle to −g" * isinstance(recovery, parts.WolfeSearch)
     else:

@@ -109,7 +109,7 @@ class _Canvas(anywidget.AnyWidget):
 
 
 def references(values: Any = None, rules: Any = None) -> Lesson:
-    """A sequence of values of f to drag, under each rule's reference. A cross marks a value that a rule would refuse.
+    """A sequence of `values` of f to drag, under each rule's reference. A cross marks a value that a rule would refuse.
 
     `rules` is a reference such as `parts.GuMo(0.5)`, a list of them, or a dict by name; by default, the library's.
     """

@@ -10,6 +10,7 @@ from typing import Any
 
 from traitlets import TraitError
 
+from ntrlib.comparison.agreement import Agreement
 from ntrlib.display.widgets.controls import control, fold, setting, strip
 from ntrlib.display.widgets.panel import OFFLINE, Whole
 from ntrlib.display.widgets.rows import Rows, page
@@ -86,10 +87,10 @@ class LiveTable(Whole):
         tally, total = Counter(cell.verdict for cell in self.cells), len(self._tables.rows)
         fitted = any(hasattr(self._tables.code, name) for name in ("FIT", "fitted"))
         headline = (
-            f"Published → ours. Of {len(self.cells) - tally['not comparable']} comparable cells, "
+            f"Published → ours. Of {len(self.cells) - tally[Agreement.NOT_COMPARABLE]} comparable cells, "
             f"{'fitted ones included, ' * fitted}"
-            f'<span class="ntr-exact">{tally["exact"]} are exact</span>, '
-            f'<span class="ntr-near">{tally["near"]} are near</span> and {tally["differs"]} differ.'
+            f'<span class="ntr-exact">{tally[Agreement.EXACT]} are exact</span>, '
+            f'<span class="ntr-near">{tally[Agreement.NEAR]} are near</span> and {tally[Agreement.DIFFERS]} differ.'
             + f" Run {finished} of {total}…"
             * (finished < total)
         )

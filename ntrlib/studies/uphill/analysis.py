@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from enum import StrEnum
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -62,7 +63,20 @@ def by_function(model: str, recoveries: Iterable[str], reference: str, among: Se
     return {function: float(np.mean(found)) for function, found in logs.items()}
 
 
-def verdicts(tests: Sequence[tuple[Test, Iterable[str]]]) -> list[str]:
+class Confirmation(StrEnum):
+    """How far an effect passed the study's two tests. Each member equals its text."""
+
+    CONFIRMED = "confirmed"
+    """It was found on the first half of the functions, and again on the second."""
+    FOUND = "found"
+    """It was found on the first half alone."""
+    NOT_FOUND = ""
+    """The first half does not tell it from chance."""
+
+    __repr__ = str.__repr__  # inside a tuple or a dict too, it prints as the plain string
+
+
+def verdicts(tests: Sequence[tuple[Test, Iterable[str]]]) -> list[Confirmation]:
     """Find on the first half, by a two-sided test. Confirm on the second, by a one-sided one with Holm's correction."""
     second: dict[int, float] = {}
     for i, (test, functions) in enumerate(tests):
@@ -71,11 +85,11 @@ def verdicts(tests: Sequence[tuple[Test, Iterable[str]]]) -> list[str]:
         if _share(abs(chance), abs(found)) < LEVEL:
             again, chance = test(halves[1])
             second[i] = _share(np.sign(found) * chance, np.sign(found) * again)
-    words = ["found" if i in second else "" for i in range(len(tests))]
+    words = [Confirmation.FOUND if i in second else Confirmation.NOT_FOUND for i in range(len(tests))]
     for rank, i in enumerate(sorted(second, key=second.__getitem__)):
         if second[i] * (len(second) - rank) > LEVEL:
             break
-        words[i] = "confirmed"
+        words[i] = Confirmation.CONFIRMED
     return words
 
 
@@ -106,7 +120,7 @@ class Effect(NamedTuple):
     ratio: float
     low: float
     high: float
-    verdict: str  # "confirmed", "found" on the first half alone, or ""
+    verdict: Confirmation
 
 
 @cache
@@ -128,7 +142,7 @@ class Trait(NamedTuple):
     model: str
     trait: str
     correlation: float
-    verdict: str
+    verdict: Confirmation
 
 
 def _traits(model: str, function: str) -> dict[str, float]:

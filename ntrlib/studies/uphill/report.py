@@ -58,7 +58,10 @@ def table() -> Table:
     return Table(["model", *RECOVERIES, "curved valleys", "solved", "another minimum"], rows)
 
 
-def sample() -> tuple[list[tuple], list[tuple]]:
+Counts = tuple[str, str, str, float, int, int, float]  # method, problem, status, nit, nfev, njev, nhev
+
+
+def sample() -> tuple[list[Counts], list[Counts]]:
     """Run every method again on two small problems. Returns the counts, as stored and as found now."""
     solvers = methods(large=False)
     both = runs().select(solvers, SAMPLE), compare(solvers, SAMPLE, progress=False, **PROTOCOL)
