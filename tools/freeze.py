@@ -13,28 +13,7 @@ from typing import Any
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "released"
-# Run by the release itself, so that the pickle names the modules and fields that it had.
-STORE = """
-import pickle, sys
-from dataclasses import replace
-import ntrlib
-from ntrlib.reproductions import reproduce
-
-variant = replace(ntrlib.METHODS["ye2018"], reference=ntrlib.parts.GuMo(0.8))
-run = ntrlib.checks.run(variant, "beale")
-objects = {
-    "variant": variant,
-    "run": run,
-    "result": run.result,
-    "methods": dict(ntrlib.METHODS),
-    "parts": [getattr(ntrlib.parts, name)() for name in ntrlib.parts.__all__
-              if hasattr(getattr(ntrlib.parts, name), "__dataclass_fields__") and name != "Trial"],
-    "comparison": ntrlib.compare(["ye2018", "BFGS"], ["beale", "wood"], progress=False),
-    "finding": ntrlib.checks.check(ntrlib.checks.REFERENCE_CLAIMS[0], [run]),
-    "report": reproduce("cui2014"),
-}
-pickle.dump(objects, open(sys.argv[1], "wb"))
-"""
+HOLDINGS = Path(__file__).with_name("holdings.py")
 
 
 def git(*arguments: str) -> bytes:
@@ -47,7 +26,7 @@ def _code_cells(notebook: str) -> dict[str, str]:
 
 
 def _public_names(module: str) -> dict[str, str]:
-    """What the module defines, with the names of each function's parameters."""
+    """What the module defines or lists in `__all__`, with the names of the parameters of each function it defines."""
     names = {}
     for node in ast.parse(module).body:
         if isinstance(node, ast.FunctionDef):
@@ -57,6 +36,8 @@ def _public_names(module: str) -> dict[str, str]:
         elif isinstance(node, ast.Assign | ast.AnnAssign):
             target = node.targets[0] if isinstance(node, ast.Assign) else node.target
             names |= {each.id: "" for each in ast.walk(target) if isinstance(each, ast.Name)}
+            if ast.unparse(target) == "__all__":
+                names |= {name: "" for name in ast.literal_eval(node.value) if name not in names}
     return {name: parameters for name, parameters in names.items() if not name.startswith("_")}
 
 
@@ -76,12 +57,20 @@ def sources(commit: str) -> dict[str, Any]:
     return found
 
 
+def extract(commit: str, folder: str | Path, *paths: str) -> None:
+    """Put the commit's files in the folder: all of them, or those under the paths."""
+    subprocess.run(["tar", "-x"], input=git("archive", commit, *paths), cwd=folder, check=True)
+
+
 def freeze(commit: str) -> None:
-    text = json.dumps(sources(commit), indent=1, ensure_ascii=False)
+    found = sources(commit)
+    with TemporaryDirectory() as release:
+        extract(commit, release)
+        # With -c, the working folder comes first on the path, so `ntrlib` is the release's.
+        script = HOLDINGS.read_text("utf-8")
+        subprocess.run([sys.executable, "-c", script, FIXTURES / commit], cwd=release, check=True)
+    text = json.dumps(found, indent=1, ensure_ascii=False)
     (FIXTURES / f"{commit}.json").write_text(text + "\n", "utf-8")
-    with TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x"], input=git("archive", commit), cwd=folder, check=True)
-        subprocess.run([sys.executable, "-c", STORE, FIXTURES / f"{commit}.pickle"], cwd=folder, check=True)
 
 
 if __name__ == "__main__":

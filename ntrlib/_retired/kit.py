@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ntrlib.checks import Claim, Finding, Inequality, Run
+from ntrlib._retired.lemmas import margin as margin
+from ntrlib.checks import Claim, Inequality, Run
 from ntrlib.checks.controls import near_misses
 from ntrlib.checks.measures import rates
 from ntrlib.comparison import Comparison
@@ -18,7 +19,7 @@ from ntrlib.papers._bundled import DATA
 from ntrlib.papers.cells import Cell, Shake, unshaken
 from ntrlib.papers.lemmas import Lemma
 from ntrlib.papers.paper import Paper, Report, assess
-from ntrlib.papers.verdicts import Verdict, decided, loose
+from ntrlib.papers.verdicts import Verdict, decided
 from ntrlib.solver.method import Method
 
 PAPERS = {key: load(key) for key in KEYS}
@@ -32,11 +33,6 @@ REGULAR = (
 
 
 falling_ratios = PAPERS["amini2014"].lemma("Superlinear convergence").claim.inequalities
-
-
-def margin(finding: Finding) -> str:
-    """The tightest margin, which is 0 if it is within the allowance for rounding."""
-    return loose(0 if abs(finding.margin) <= finding.claim.allowance else finding.margin, ".2g")
 
 
 def superlinear(name: str, method: Method) -> Lemma:

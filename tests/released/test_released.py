@@ -1,36 +1,47 @@
-"""What the users of a release hold still works: their programs, copied notebooks and pickles."""
+"""What the users of a release hold still works: their programs, copied notebooks, pickles, folders and stores."""
 
 import inspect
 import json
 import pickle
 import shutil
 import subprocess
-from dataclasses import replace
+from dataclasses import asdict, replace
 from importlib import import_module
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
 from ntrlib.reproductions import reproduce
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_equal
 
 import ntrlib
 from ntrlib import papers, show
-from ntrlib.cli import main
+from ntrlib.cli import EXAMPLE, main
 from ntrlib.display import reports
-from ntrlib.studies.uphill.analysis import STORE
-from ntrlib.studies.uphill.design import PROTOCOL
+from ntrlib.methods.cui2014 import cui2014
+from ntrlib.papers.paper import assess
 from tests.test_docs import run_examples
 from tools import freeze
 
 pytestmark = pytest.mark.released
 HERE = Path(__file__).parent
-RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in HERE.glob("*.json")}
+COMMITS = sorted(path.stem for path in HERE.glob("*.json") if not path.stem.endswith("-seen"))
+RELEASES = {commit: json.loads((HERE / f"{commit}.json").read_text("utf-8")) for commit in COMMITS}
+# For each release that has folders, cases and stores: what it read from its own.
+SEEN = {
+    path.stem.removesuffix("-seen"): json.loads(path.read_text("utf-8")) for path in sorted(HERE.glob("*-seen.json"))
+}
 # The cells whose assertion states a finding that has since been corrected: (release, notebook, cell).
 CORRECTED = {("47f8739", "6-comparison-lab", 26): "a median reference can rise, and the hunt now finds it"}
-# Internals of the stop that 47f8739 did not promise: in no `__all__`, notebook, example or pickle.
+# Internals that are gone, and that no release promised: in no `__all__`, notebook, example, folder or pickle.
 UNPROMISED = {
+    "ntrlib.checks.proofs.induction": "Facts",
+    "ntrlib.checks.proofs.proving": "REHEARSAL Case",
+    "ntrlib.checks.proofs.replay": "wandering",
+    "ntrlib.checks.proofs.smt": "QUERY UNIT NONLINEAR LAST_RESORT",
+    "ntrlib.checks.proofs.symbols": "rational",
     "ntrlib.solver.gauge": "NEGLIGIBLE FLAT FALLEN AT_ZERO LEVEL Gauge",
     "ntrlib.solver.scale_free": "SUSPICIOUS NEAR ROUGHLY SMALL_GRADIENT AT_PRECISION VANISHED",
     "ntrlib.solver.stopping": "SHORT SLIGHT",
@@ -52,6 +63,8 @@ def test_the_fixtures_are_what_the_history_holds(commit):
 
 @each("notebooks")
 def test_a_copied_notebook_runs(commit, name, item, tmp_path):
+    if name == "notebook":  # the example's, which loads the folder that it is in
+        shutil.copytree(HERE / f"{commit}-folder", tmp_path, dirs_exist_ok=True)
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, item.values())))
     NotebookClient(notebook, allow_errors=True, timeout=600).execute(cwd=tmp_path)
     errors = {
@@ -81,12 +94,17 @@ def test_each_public_name_imports_and_keeps_its_parameters(commit, name, item):
 
 @each("claims")
 def test_each_claim_is_found_by_its_name(commit, name, item):
-    assert len(reports.claims(reproduce(name), *item).rows) == len(item)
+    report = assess(papers.load(EXAMPLE)) if name == "example" else reproduce(name)
+    assert len(reports.claims(report, *item).rows) == len(item)
+
+
+def unpickled(commit):
+    return pickle.loads((HERE / f"{commit}.pickle").read_bytes())
 
 
 @pytest.fixture(params=RELEASES)
 def stored(request):
-    return pickle.loads((HERE / f"{request.param}.pickle").read_bytes())
+    return unpickled(request.param)
 
 
 def test_a_stored_variant_repeats_its_stored_result(stored):
@@ -121,18 +139,74 @@ def test_stored_proofs_hunts_and_verdicts_show_themselves():
     assert stored["inequality"] == ntrlib.checks.Inequality(1, 2) and stored["verdict"].standing == "fails"
 
 
-def test_a_folder_in_format_1_opens_whole_and_is_attacked_once_more(tmp_path):
-    folder = shutil.copytree(HERE / "3e0a16e-folder", tmp_path / "mine")
+@pytest.mark.parametrize("commit", SEEN)
+@pytest.mark.parametrize("size", ["small", "large"])
+def test_a_stored_result_of_auto_applies_its_inverse_as_it_did(commit, size):
+    result = unpickled(commit)["auto"][size]
+    ones, product = np.ones(result.x.size), SEEN[commit]["inverse times ones"][size]
+    assert result.status is ntrlib.Status.CONVERGED and "hess_inv" in repr(result)
+    assert hasattr(result.hess_inv, "model") == (size == "large")
+    assert_allclose(result.hess_inv @ ones, product, rtol=1e-9)
+    assert_allclose(result.hess_inv.todense() @ ones, product, rtol=1e-9)
+
+
+@pytest.mark.parametrize("commit", SEEN)
+@pytest.mark.parametrize("kind", ["parameters", "models and steps", "values"])
+def test_a_stored_case_repeats_its_run_from_text_and_from_a_pickle(commit, kind):
+    seen, hunt = SEEN[commit]["cases"][kind], unpickled(commit)["hunts"][kind]
+    for case in ntrlib.checks.Case.from_json(seen["json"]), hunt.case:
+        assert_allclose(case.run(cui2014).trace.f, seen["f"], rtol=1e-6)
+    assert hunt.verdict in repr(hunt)
+
+
+@pytest.mark.parametrize("commit", SEEN)
+def test_a_stored_proof_shows_itself(commit):
+    proof = unpickled(commit)["proof"]
+    assert proof.verdict == "proved" and "proved for every k" in repr(proof)
+
+
+@pytest.mark.parametrize("commit", SEEN)
+def test_a_folder_opens_whole_and_is_attacked_once_more(commit, tmp_path):
+    folder = shutil.copytree(HERE / f"{commit}-folder", tmp_path / "mine")
     before = {path.name: path.read_bytes() for path in folder.iterdir()}
     assert main(["reproduce", str(folder)]) == 0 and "survived attack" in show.findings(folder).html
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
     (row,) = (paper := papers.load(folder)).recorded("hunts")
-    assert paper.repeat(row["claim"], row["case"]).trace[0].x == -0.069
+    assert paper.repeat(row["claim"], row["case"]).trace[0].x.tolist() == json.loads(row["case"])["x0"]
     assert main(["record", str(folder), "--quick"]) == 0 and papers.load(folder).recorded("hunts")[0]["runs"]
 
 
-def test_a_store_in_format_1_opens_whole_and_takes_new_runs(tmp_path):
-    store = shutil.copytree(STORE, tmp_path / "runs")
-    old = ntrlib.comparison.load(store, **PROTOCOL)
-    ntrlib.compare("ye2018", "beale", gtol=0.5, store=store)
-    assert len(old.runs) == 5796 and ntrlib.comparison.load(store, **PROTOCOL).runs == old.runs
+@pytest.mark.parametrize("commit", SEEN)
+@pytest.mark.parametrize("key", papers.KEYS)
+def test_a_copy_of_a_shipped_paper_loads_and_its_checks_run(commit, key, tmp_path):
+    if key not in RELEASES[commit]["claims"]:
+        pytest.skip("the paper came later")
+    try:
+        freeze.extract(commit, tmp_path, f"papers/{key}")
+    except (subprocess.CalledProcessError, FileNotFoundError):
+        pytest.skip("this copy has no history")
+    paper = papers.load(tmp_path / "papers" / key)
+    assert {lemma.claim.name for lemma in paper.lemmas} <= set(RELEASES[commit]["claims"][key])
+    for lemma in paper.lemmas:
+        assert ntrlib.checks.check(lemma.claim, [lemma.control()]).verdict == "fails", lemma.claim.name
+    for row in paper.recorded("hunts"):
+        assert len(paper.repeat(row["claim"], row["case"]).trace), row["claim"]
+
+
+@pytest.mark.parametrize("commit", SEEN)
+def test_a_store_opens_as_its_release_saw_it(commit):
+    loaded, seen = ntrlib.comparison.load(HERE / f"{commit}-store"), SEEN[commit]["store"]
+    assert list(loaded.methods) == seen["methods"] and list(loaded.problems) == seen["problems"]
+    assert seen["protocol"].items() <= asdict(loaded.protocol).items()
+    assert loaded.costs().tolist() == seen["costs"] and not loaded.interrupted
+    for run, fields in zip(loaded.runs, seen["runs"], strict=True):
+        assert_equal({name: getattr(run, name) for name in fields}, fields)  # in which NaN equals NaN
+
+
+@pytest.mark.parametrize("commit", SEEN)
+def test_a_store_takes_new_runs_and_keeps_its_own(commit, tmp_path):
+    store = shutil.copytree(HERE / f"{commit}-store", tmp_path / "runs")
+    files, old = {path: path.read_bytes() for path in store.iterdir()}, ntrlib.comparison.load(store)
+    added = ntrlib.compare("mo2006", "rosenbrock", maxfev=old.protocol.maxfev, store=store, progress=False)
+    assert ntrlib.comparison.load(store).runs == (*old.runs, *added.runs)
+    assert {path: path.read_bytes() for path in files} == files
