@@ -24,8 +24,8 @@ from ntrlib.display import cells, reports
 from ntrlib.papers import KEYS, load, record
 from ntrlib.papers._bundled import DATA
 from ntrlib.papers.paper import Report, assess, table_cells
-from ntrlib.tables.table import Table
-from ntrlib.tables.text import escaped
+from ntrlib.tables.table import Format, Table
+from ntrlib.tables.text import TextFormat, escaped
 
 EXAMPLE = Path(__file__).with_name("papers") / "example"
 QUICK_SHAKES = 20
@@ -48,7 +48,7 @@ def _reports(keys: Sequence[str]) -> list[Report]:
     return [future.result() for future in futures]
 
 
-def _heading(title: str, format: str) -> str:
+def _heading(title: str, format: Format) -> str:
     text = escaped(title, format)[:]
     marked = {
         "latex": rf"\bigskip\noindent\textbf{{{text}}}\par\nopagebreak\smallskip\noindent",
@@ -57,13 +57,13 @@ def _heading(title: str, format: str) -> str:
     return marked.get(format, f"{text}\n")
 
 
-def _print_table(table: Table, format: str) -> None:
+def _print_table(table: Table, format: Format) -> None:
     if format == "latex":  # there a table's own title is a comment, since its user gives it a caption
         print(_heading(table.title, format))
     print(table.render(format), end="\n\n")
 
 
-def _print_report(report: Report, format: str) -> None:
+def _print_report(report: Report, format: TextFormat) -> None:
     name = reports.label(record.paper_of(report))
     for table in _tables(report, name):
         _print_table(table, format)

@@ -27,7 +27,6 @@ PACKAGE = Path(ntrlib.__file__).parent
 ROOMS = "parts", "problems", "checks", "checks.measures", "comparison", "papers", "show", "studies.uphill"
 MODULES = [ntrlib, *(import_module(f"ntrlib.{room}") for room in ROOMS)]
 PUBLIC = {f"{module.__name__}.{name}": getattr(module, name) for module in MODULES for name in module.__all__}
-INCOMPLETE = {"ntrlib.parts.Guarded", "ntrlib.parts.Point", "ntrlib.show.Table"}  # their docstrings lack arguments
 TEXTS = {
     checks.ClaimVerdict: ["holds", "fails", "not exercised", "inconclusive"],
     checks.ProofVerdict: ["proved", "refuted", "bounded", "unknown"],
@@ -51,7 +50,7 @@ def test_each_public_name_has_a_docstring_of_its_own():
             return has_docstring_below(name)
         return value.__doc__ and not value.__doc__.startswith(f"{name}(")  # a dataclass makes one of its signature
 
-    assert {path for path, value in PUBLIC.items() if not is_documented(path, value)} - INCOMPLETE == set()
+    assert {path for path, value in PUBLIC.items() if not is_documented(path, value)} == set()
 
 
 def test_each_docstring_names_the_arguments():
@@ -61,7 +60,7 @@ def test_each_docstring_names_the_arguments():
             arguments = set(inspect.signature(value).parameters) - {"args", "kwargs"}
             if unnamed := arguments - set(re.findall(r"`(\w+)", value.__doc__)):
                 lacking[path] = unnamed
-    assert lacking.keys() - INCOMPLETE == set()
+    assert lacking == {}
 
 
 def test_a_result_is_scipys_own_class():
@@ -99,10 +98,12 @@ def test_results_carry_the_members_and_take_the_plain_strings_of_old_pickles():
 PROGRAM = """
 import ntrlib
 from ntrlib.methods.amini2014 import amini2014
+from ntrlib.methods.ye2018 import ye2018
 
 result = ntrlib.minimize(lambda x: x @ x, [1.0, 2.0], jac="3-point")
 finding = ntrlib.checks.check(ntrlib.checks.ABOVE_F, [])
 reveal_type(result)  # Result
+reveal_type(ntrlib.salvage())  # Result
 reveal_type(result.x)  # ndarray
 reveal_type(result.fun)  # float
 reveal_type(result.status)  # Status
@@ -116,6 +117,8 @@ ntrlib.parts.BFGS(safeguard="sign")
 ntrlib.parts.BFGS(safeguard="sgin")  # [arg-type]
 ntrlib.Options(trace="modle")  # [arg-type]
 amini2014(schedule="avraged")  # [arg-type]
+ye2018(success="caped")  # [arg-type]
+ntrlib.compare(["ye2018"]).table("latx")  # [arg-type]
 ntrlib.comprae  # [attr-defined]
 """
 

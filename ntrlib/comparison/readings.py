@@ -14,7 +14,7 @@ from ntrlib.comparison.jobs import NotRun, run_all
 from ntrlib.core.validate import known, whole
 from ntrlib.named import resolve
 from ntrlib.problems import Problem, get
-from ntrlib.tables.table import Table
+from ntrlib.tables.table import Format, Table
 
 DECOYS = 2000
 COUNTS = ("nit", "ntrial", "nfev", "njev")
@@ -119,7 +119,7 @@ class Ranking:
             lines.append("Interrupted: finished readings only.")
         return " ".join(lines)
 
-    def summary(self, format: str = "text", top: int = 10) -> str:
+    def summary(self, format: Format = "text", top: int = 10) -> str:
         """The verdict and the `top` readings, as "text", "markdown", "latex", "csv" or "html"."""
         whole("top", top, 1)
         header = ["reading", f"exact, of {len(self.fitted)}", "near"]

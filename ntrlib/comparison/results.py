@@ -13,8 +13,8 @@ from ntrlib.comparison.protocol import Protocol
 from ntrlib.comparison.referee import Outcome
 from ntrlib.core.arrays import Array
 from ntrlib.core.validate import known, within
-from ntrlib.tables.table import Table
-from ntrlib.tables.text import TEXT_FORMATS, escaped
+from ntrlib.tables.table import Format, Table
+from ntrlib.tables.text import TEXT_FORMATS, TextFormat, escaped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -164,7 +164,9 @@ class Comparison:
             return profiles(*self.data_profile(cost), title, f"{name}, in units of n + 1", inches, True)
         return profiles(*self.profile(cost), title, f"{name} as a multiple of the {least}", inches)
 
-    def table(self, format: str = "text", columns: Iterable[str] | None = None, layout: layouts.Layout = "long") -> str:
+    def table(
+        self, format: Format = "text", columns: Iterable[str] | None = None, layout: layouts.Layout = "long"
+    ) -> str:
         """The runs, as "text", "markdown", "latex", "csv" or "html".
 
         `columns` are any of n, solved, status, nit, nfev, njev, nhev, npoints, cpu, f, gnorm and message.
@@ -177,7 +179,7 @@ class Comparison:
         names = None if columns is None else [columns] if isinstance(columns, str) else list(columns)
         return layouts.LAYOUTS[layout](results, names, format == "csv").render(format)
 
-    def summary(self, format: str = "text", baseline: str | None = None, cost: Cost = CALLS) -> str:
+    def summary(self, format: Format = "text", baseline: str | None = None, cost: Cost = CALLS) -> str:
         """A row for each method: problems solved, cost against the baseline (by default the first), higher ends."""
         baseline, rows = baseline or self.methods[0], []
         plain, charged = (self._ratios(baseline, each, cost) for each in (False, True))
@@ -195,7 +197,7 @@ class Comparison:
             title = f"{raised} of the runs raised an error: see table(). {title}".strip()
         return Table(header, rows, title, loose=True).render(format)
 
-    def describe(self, format: str = "text") -> str:
+    def describe(self, format: TextFormat = "text") -> str:
         """The paragraph for a paper that states the protocol, the versions and the machine."""
         known("format", format, TEXT_FORMATS)
         if self.protocol is None:

@@ -19,7 +19,7 @@ SCHEMES = ("2-point", "3-point", "cs")  # SciPy's names for a derivative that is
 
 
 class Point(NamedTuple):
-    """An iterate with its value, gradient and gradient norm."""
+    """An iterate `x` with its value `f`, its gradient `g` and that gradient's norm `gnorm`."""
 
     x: Array
     f: float

@@ -1,7 +1,7 @@
 """Ye, You, Chen and Chen (2018), Algorithm 1, and the methods that it is said to be compared with."""
 
 from dataclasses import replace
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from ntrlib.core.validate import known, within
 from ntrlib.parts import BFGS, GuMo, ScaledNewton, Shrink, StepScaled, ZhangHager
@@ -20,7 +20,7 @@ def ye2018(
     delta0: float = 2.0,
     c1: float = 0.25,
     c2: float = 1.25,
-    success: Any = "step",
+    success: Reading = "step",
 ) -> Method:
     """Build Algorithm 1 of Ye, You, Chen and Chen (NNTR), and return it as a `Method`.
 

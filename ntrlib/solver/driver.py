@@ -7,7 +7,6 @@ from contextlib import suppress
 from traceback import walk_tb
 
 import numpy as np
-from scipy.optimize import OptimizeResult
 
 from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective
@@ -17,6 +16,7 @@ from ntrlib.solver.conventions import notifier
 from ntrlib.solver.inverse import inverse
 from ntrlib.solver.loop import Parts, iterate
 from ntrlib.solver.options import Options
+from ntrlib.solver.result import Result
 from ntrlib.solver.stopping import Progress
 from ntrlib.solver.trace import Trace, record
 
@@ -73,9 +73,9 @@ class _Solve:
             return halt.with_traceback(None)
         return Halt(Status.RADIUS_COLLAPSED)
 
-    def result(self, status: Status, message: str) -> OptimizeResult:
+    def result(self, status: Status, message: str) -> Result:
         progress, objective, point = self.progress, self.objective, self.progress.best
-        result = OptimizeResult(
+        result = Result(
             x=point.x, fun=point.f, jac=point.g,
             success=status is Status.CONVERGED, status=status, message=message,
             nit=progress.nit, ntrial=progress.ntrial,
@@ -87,7 +87,7 @@ class _Solve:
             result.allvecs = self.iterates
         return result
 
-    def finish(self, callback: Callable | None) -> OptimizeResult:
+    def finish(self, callback: Callable | None) -> Result:
         halt = self.run(None if callback is None else notifier(callback, self.objective))
         message, hess_inv = halt.message, None
         if halt.status not in (Status.CONVERGED, Status.DIVERGED, Status.CALLBACK):
@@ -105,9 +105,7 @@ class _Solve:
 
 
 @np.errstate(all="ignore")  # the parts test for overflow where it matters; the user's code keeps its warnings
-def drive(
-    method: Parts, objective: Objective, x0: Array, options: Options, callback: Callable | None
-) -> OptimizeResult:
+def drive(method: Parts, objective: Objective, x0: Array, options: Options, callback: Callable | None) -> Result:
     try:
         solve = _Solve(method, objective, x0, options)  # `salvage` looks for this name
         return solve.finish(callback)
@@ -117,7 +115,7 @@ def drive(
     raise stop  # the user's own, outside the handler so that it gains no context
 
 
-def salvage(error: BaseException | None = None) -> OptimizeResult:
+def salvage(error: BaseException | None = None) -> Result:
     """The result so far of the solve that `error` ended: `x` is the accepted point with the lowest f.
 
     In a notebook or at the prompt, `salvage()` takes the last exception shown, such as that of a Ctrl-C.

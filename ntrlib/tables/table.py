@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from html import escape
 from itertools import accumulate, zip_longest
 from math import ceil
+from typing import Literal, get_args
 
 from tabulate import tabulate
 
 from ntrlib.core.validate import known
 from ntrlib.tables.text import Printable, escaped, latex, markdown
 
-FORMATS = ("text", "markdown", "latex", "csv", "html")
+Format = Literal["text", "markdown", "latex", "csv", "html"]
+FORMATS = get_args(Format)
 # LaTeX is set for the article class, in characters of its usual type across the page and lines down it.
 PAGE_WIDTH, PAGE_LINES = 65, 40
 SIZES = (("", 1.0), (r"\footnotesize", 1.2), (r"\scriptsize", 1.35), (r"\tiny", 1.5))  # and how much more each fits
@@ -71,13 +73,20 @@ def _aligned(lines: list[list[str]], escape: Callable[[str], str], bold: str, st
 
 @dataclass(frozen=True)
 class Table:
+    """A `header` and `rows` of cells, under a `title`. It shows itself in a notebook, and `render` gives its text.
+
+    - `loose`: its figures may depend on the processor, and its HTML is marked to say so.
+    - `formulas`: its text is our own, and HTML and LaTeX may set the subscripts in it.
+    """
+
     header: Sequence[object]
     rows: Sequence[Sequence[object]]
     title: str = ""
-    loose: bool = False  # its figures may depend on the processor, and its HTML is marked to say so
-    formulas: bool = False  # its text is our own, and HTML and LaTeX may set the subscripts in it
+    loose: bool = False
+    formulas: bool = False
 
-    def render(self, format: str = "text") -> str:
+    def render(self, format: Format = "text") -> str:
+        """The table in this `format`: "text", "markdown", "latex", "csv" or "html"."""
         known("format", format, FORMATS)
         lines = [[_cell(cell) for cell in row] for row in [self.header, *self.rows]]
         return Printable(getattr(self, f"_{format}")(lines))

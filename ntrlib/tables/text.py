@@ -6,8 +6,10 @@ import sys
 import unicodedata
 from collections.abc import Callable
 from functools import cache
+from typing import Literal, get_args
 
-TEXT_FORMATS = ("text", "markdown", "latex", "html")
+TextFormat = Literal["text", "markdown", "latex", "html"]
+TEXT_FORMATS = get_args(TextFormat)
 LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}", '"': r"\texttt{\char34}", "`": "{`}",

@@ -8,7 +8,7 @@ from ntrlib._retired.kit import PAPERS, cells_of_row
 from ntrlib.checks import Inequality, Run, run
 from ntrlib.checks.measures import bounded, cauchy_share
 from ntrlib.core.arrays import Array
-from ntrlib.methods.ye2018 import ye2018
+from ntrlib.methods.ye2018 import Reading, ye2018
 from ntrlib.papers import Family
 from ntrlib.parts import BFGS, LocalModel, ScaledNewton
 from ntrlib.problems.problem import bowl
@@ -31,7 +31,7 @@ class HalfStep:
         return ScaledNewton().solve(model, radius / 2)
 
 
-def half_steps(success: str = "step") -> Run:
+def half_steps(success: Reading = "step") -> Run:
     return run(replace(ye2018(success=success), model=BFGS("sign"), step=HalfStep()), bowl(x0=10.0))
 
 

@@ -26,6 +26,8 @@ class Guarded(Interpolated):
     too. A variable's size is the larger of |x| and its size at the start. The first radius allows `first` times the
     size: below 1, so that the first trial never has a width or a rate at zero. `later` is widened in proportion to n
     beyond six variables, since among many some are always passing through zero.
+
+    `low`, `high` and `grow` are as for `Interpolated`.
     """
 
     first: float = 0.8

@@ -10,7 +10,7 @@ from ntrlib.checks.claims.runs import Run
 from ntrlib.core.arrays import Array
 from ntrlib.core.validate import known
 from ntrlib.tables.table import Table
-from ntrlib.tables.text import TEXT_FORMATS, escaped, folded
+from ntrlib.tables.text import TEXT_FORMATS, TextFormat, escaped, folded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,7 +64,7 @@ class Explanation:
 
         return picture(self)
 
-    def render(self, format: str = "text") -> str:
+    def render(self, format: TextFormat = "text") -> str:
         """As "text", "markdown", "latex" or "html". Only HTML can fold the formulas and the picture away."""
         known("format", format, TEXT_FORMATS)
         if format == "html":
