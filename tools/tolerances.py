@@ -7,9 +7,11 @@ from unittest.mock import patch
 
 import pytest
 
-from ntrlib.solver import tolerances
+from ntrlib.auto.stop import tolerances
+from ntrlib.solver import causes, stopping
 
 TESTS = "tests/solver/test_tolerances.py"
+HOMES = {name: tolerances for name in vars(tolerances) if name.isupper()} | {"SHORT": stopping, "GROWN": causes}
 
 
 class Failures(list[str]):
@@ -21,7 +23,7 @@ class Failures(list[str]):
 
 
 def failures(name: str, factor: float) -> list[str]:
-    with patch.object(tolerances, name, factor * getattr(tolerances, name)), redirect_stdout(StringIO()):
+    with patch.object(HOMES[name], name, factor * getattr(HOMES[name], name)), redirect_stdout(StringIO()):
         status = pytest.main([TESTS, "--tb=no", "-p", "no:cacheprovider"], plugins=[failed := Failures()])
     if status not in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED):
         raise RuntimeError(f"pytest could not run {TESTS}")
@@ -29,7 +31,7 @@ def failures(name: str, factor: float) -> list[str]:
 
 
 def main() -> int:
-    names, missed = [name for name in vars(tolerances) if name.isupper()], 0
+    names, missed = list(HOMES), 0
     if failed := failures(names[0], 1):
         sys.exit(f"{failed[0]} fails with no tolerance moved")
     for name in names:

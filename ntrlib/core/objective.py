@@ -11,6 +11,7 @@ from scipy.optimize import HessianUpdateStrategy
 
 from ntrlib.core.arrays import ROUNDING, Array, norm
 from ntrlib.core.differences import Differences
+from ntrlib.core.noise import NoiseMeter
 from ntrlib.core.status import Halt, Status
 
 MEMORY = 2**18  # entries of x remembered in all, so that memory does not grow with the iterations
@@ -54,7 +55,7 @@ class Objective:
         self.nfev = self.njev = self.nhev = 0
         self.maxfev = math.inf
         self.stop: StopIteration | None = None  # the user's, which a generator would turn into a RuntimeError
-        self.differences = Differences(self.value)
+        self.differences, self.noise_meter = Differences(self.value), NoiseMeter(self.value)
         self._visits: OrderedDict[bytes, _Visit] = OrderedDict()
         self._last = np.empty(0)  # where the user's code was last called
         self._largest: dict[str, float] = {}  # the real parts seen so far, in answers of complex type
@@ -99,14 +100,16 @@ class Objective:
         return self._vector("Hessian product", self.call(self.hessp, x.copy(), v.copy(), *self.args))
 
     def noise(self, f: float) -> float:
-        """A change in f that rounding alone can make."""
-        return max(ROUNDING * abs(f), 4 * self.differences.noise)
+        """A change in f that rounding, or the noise that has been measured, can make."""
+        return max(ROUNDING * abs(f), 4 * self.noise_meter.level)
 
     def audit(self, point: Point, tolerance: float) -> tuple[Point, float]:
         """The point with the best gradient that can be had there, and the error in that gradient."""
         if self.jac is not None:
             return point, 0.0
-        g, error = self.differences.audit(point.x, point.f, point.g, tolerance)
+        x, f, g, _ = point
+        self.noise_meter.measure(x, f, self.differences.scale(x))
+        g, error = self.differences.audit(x, f, g, tolerance, self.noise_meter.level)
         return self.revised(point, g), error
 
     def revised(self, point: Point, g: Array) -> Point:

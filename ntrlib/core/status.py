@@ -42,7 +42,4 @@ class Halt(Exception):
 
 
 class Restart(Exception):
-    """Leaves the loop, to enter it again with what has just been learnt of the function."""
-
-    def __init__(self, keep_model: bool = False) -> None:
-        self.keep_model = keep_model
+    """Leaves the loop, to enter it again with a new model."""

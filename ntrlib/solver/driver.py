@@ -17,47 +17,54 @@ from ntrlib.solver.conventions import notifier
 from ntrlib.solver.inverse import inverse
 from ntrlib.solver.loop import Parts, iterate
 from ntrlib.solver.options import Options
-from ntrlib.solver.stopping import Progress
+from ntrlib.solver.progress import Decision
+from ntrlib.solver.stopping import Stop
 from ntrlib.solver.trace import Trace, record
 
 
+def _choose_stop(options: Options) -> type[Stop]:
+    """The one seam to the room of `auto`, whose stop any method may ask for by the options scale_free and forward."""
+    if not options.watchful:
+        return Stop
+    from ntrlib.auto.stop import ScaleFree, Watchful
+
+    return ScaleFree if options.scale_free else Watchful
+
+
 class _Solve:
-    """One solve: the loop, entered as often as `progress` asks, and what is recorded of it."""
+    """One solve: the loop, entered as often as the stop decides, and what is recorded of it."""
 
     def __init__(self, method: Parts, objective: Objective, x0: Array, options: Options) -> None:
         self.method, self.objective, self.options = method, objective, options
-        objective.differences.forward = options.forward and objective.forward and options.restarts > 0
-        if options.watchful and objective.jac is None and (f := objective.value(x0)) < math.inf:
-            objective.differences.find_small_variables(x0, f)
-        self.start = objective.point(x0)  # in full, whatever the budget: a result needs its gradient
+        self.stop = _choose_stop(options)(method, objective, x0, options)
+        self.progress = self.stop.progress
+        # The budget binds only from here on, since a result needs the gradient at the start.
         objective.maxfev = math.floor(options.maxfev) if options.maxfev < math.inf else math.inf
-        rule = Progress
-        if options.scale_free:
-            from ntrlib.auto.stop.scale_free import ScaleFree
-
-            rule = ScaleFree
-        self.progress = rule(self.start or objective.unusable(x0), objective, options, method.model)
         self.trace, self.iterates = Trace(), [x0.copy()] if options.return_all else []
 
     def run(self, notify: Callable | None) -> Halt:
-        progress = self.progress
-        while self.start:
+        if math.isnan(self.progress.first.gnorm):
+            return Halt(Status.NONFINITE_START)
+        while True:
             try:
-                outcome = self._descend(notify)
-                outcome = progress.review(outcome) if isinstance(outcome, Halt) else outcome
-            except (Halt, Restart) as raised:  # by the budget, or by a Hessian that is not finite
-                outcome = raised
-            if isinstance(outcome, Halt):
-                return outcome
-            progress.model, progress.trial = progress.model if outcome.keep_model else None, None
-        return Halt(Status.NONFINITE_START)
+                decision = self._descend(notify)
+                if isinstance(decision, Halt):
+                    decision = self.stop.review(decision)
+                if isinstance(decision, Halt):
+                    return decision
+                self.progress.follow(decision)
+            except Halt as out_of_budget:
+                return out_of_budget
+            except Restart:  # a Hessian that is not finite has been withdrawn
+                self.progress.drop_model()
 
-    def _descend(self, notify: Callable | None) -> Halt | Restart:
+    def _descend(self, notify: Callable | None) -> Decision:
+        """Run the loop until the stop has something to say, or no step can change x."""
         progress, objective, level = self.progress, self.objective, self.options.trace
         try:
             progress.model = progress.model or self.method.model.start(progress.point, objective)
-            if outcome := progress.check():
-                return outcome
+            if decision := self.stop.check():
+                return decision
             for trial, model in iterate(self.method, objective, progress.point, progress.model):
                 progress.note(trial)
                 if level:
@@ -66,8 +73,8 @@ class _Solve:
                     self.iterates.append(trial.point.x.copy())
                 if notify and trial.moved:
                     notify(trial.point, progress.nit)
-                if outcome := progress.check():
-                    return outcome
+                if decision := self.stop.check():
+                    return decision
                 progress.trial = None
         except Halt as halt:
             return halt.with_traceback(None)
@@ -78,7 +85,7 @@ class _Solve:
         result = OptimizeResult(
             x=point.x, fun=point.f, jac=point.g,
             success=status is Status.CONVERGED, status=status, message=message,
-            nit=progress.nit, ntrial=progress.ntrial,
+            nit=progress.nit, ntrial=progress.ntrial, remedies=tuple(progress.remedies),
             nfev=objective.nfev, njev=objective.njev, nhev=objective.nhev,
         )  # fmt: skip
         if self.options.trace:
@@ -94,8 +101,7 @@ class _Solve:
             message = f"{message} {causes.drift(self.progress.first, self.progress.best)}".strip()
         with suppress(Restart):  # a Hessian that is not finite has no inverse
             hess_inv = inverse(self.progress.model) if self.progress.model else None
-        if halt.status is Status.CONVERGED and self.options.watchful:
-            self.objective.end_at(self.progress.best.x)
+        self.stop.finish(halt)
         result = self.result(halt.status, message)
         if hess_inv is not None:
             result.hess_inv = hess_inv

@@ -6,22 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ntrlib import Options, Status, minimize
-from ntrlib.auto.stop.certificate import Scale
-from ntrlib.auto.stop.probes import certify
-from ntrlib.auto.stop.scale_free import ScaleFree
-from ntrlib.core.objective import Objective
+from ntrlib import Status, minimize
+from ntrlib.auto.stop.trigger import failed_suspiciously
 from ntrlib.parts import Trial
-
-
-@np.errstate(all="ignore")
-def measured(f, g, x, start=0.0, noise=0.0):
-    """The certificate at x of a solve from `start`, with no model to guide it, and the objective."""
-    x = np.array(x, dtype=float, ndmin=1)
-    objective = Objective(x.size, f, (), g, None, None)
-    point, first = objective.point(x), objective.point(0 * x + start)
-    scale = Scale.at(point, first, np.ones(x.size), max(noise, objective.noise(point.f)))
-    return certify(objective, scale, None), objective
+from tests.solver.looks import measured, standing
 
 
 def bowl(curvature, floor=1.0):
@@ -59,11 +47,10 @@ def test_a_loss_that_falls_for_ever_ends_where_its_residuals_are_rounding():
     ("length", "predicted", "suspicious"), [(1e-6, 1, True), (1e-4, 1, False), (1, 1e-7, True), (1, 1e-5, False)]
 )
 def test_only_a_short_or_slight_step_that_fails_raises_suspicion(length, predicted, suspicious):
-    f, g = bowl(1)
-    objective = Objective(1, f, (), g, None, None)
-    point = objective.point(np.array([1.01]))
+    state = standing(*bowl(1), 1.01, start=1.01)
+    point = state.point
     trial = Trial(point, point.f, length, np.array([-length]), length, predicted, 2.0, -1.0, False, point)
-    assert ScaleFree(point, objective, Options()).suspicious(trial) == suspicious
+    assert failed_suspiciously(state, trial) == suspicious
 
 
 def test_a_probe_is_long_enough_for_the_noise_and_short_enough_for_the_curvature():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ntrlib.auto.parts.sizes import credence, sizes
+from ntrlib.auto.parts.sizes import sizes, trust_in_start
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.validate import within
 from ntrlib.parts.protocols import LocalModel, Rule
@@ -39,7 +39,7 @@ class Guarded(Interpolated):
     def radii(self, model: LocalModel) -> Rule:
         least, d = sizes(model.point), model.newton()
         radius = self.first * min(_reach(model.point.g if d is None else d, least), norm(least))
-        later = self.later / credence(least.size)
+        later = self.later / trust_in_start(least.size)
         safe = later * least.min()
         trial = yield radius
         while True:

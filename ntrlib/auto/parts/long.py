@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.blas import daxpy, ddot, dgemv
 
-from ntrlib.auto.parts.sizes import credence, sizes, truly_small
+from ntrlib.auto.parts.sizes import sizes, truly_small, trust_in_start
 from ntrlib.core.arrays import EPS, Array, norm
 from ntrlib.core.objective import Objective, Point
 from ntrlib.core.validate import whole
@@ -91,7 +91,7 @@ class _LongMemory(SecantModel):
         self.S, self.Y, self.sy, self.W = np.zeros((m, n)), np.zeros((m, n)), np.zeros(m), np.zeros((m, m))
         self.U: Array | None = None  # B = B0 + Σ yy' / s'y - U'U, unrolled on demand
         size = sizes(point)
-        self.B0 = np.where(truly_small(point), size, np.maximum(size, 1)) ** (-2 * credence(n))
+        self.B0 = np.where(truly_small(point), size, np.maximum(size, 1)) ** (-2 * trust_in_start(n))
         self.B0 *= norm(point.g / self.B0 / size) or 1.0  # the first step has a relative length of 1
 
     def solve(self, v: Array) -> Array:

@@ -8,7 +8,6 @@ AT_ZERO = 1e-9  # at a zero of f no share of f is negligible, so it is enough th
 VANISHED = 5e-32  # eps² of its start: a loss that falls for ever has residuals below rounding
 
 # When to look.
-SHORT = 1e-5  # a smooth f follows its gradient over a step of this length
 SLIGHT = 1e-6  # a share of f that single precision can hide, so that noise may be why a step failed
 
 # How to measure.
@@ -21,5 +20,4 @@ SAME = 1e-4  # within this distance a measured curvature is used again
 
 # When x has run away.
 LEVEL = 1e-3  # the share of f that a variable's curvature makes over its size, below which it may be on a plateau
-GROWN = 1e3  # times its start: a variable that f then leaves undetermined is on its way to infinity
 FAR = 1e20  # times the start: no step need be that long, so an f that is negative and still falls seems unbounded

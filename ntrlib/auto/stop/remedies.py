@@ -1,0 +1,110 @@
+"""What is left to try after a look. A remedy may call f, but changes nothing: it returns a decision, or None.
+
+`result.remedies` lists those that acted, by the names of these functions. Each can act only so often, so a solve ends:
+the first while the looks make headway, `start_nearer` and `do_without_jac` once, and the others while `restarts`
+allows. Leaving a saddle is not counted, since it lowers f.
+"""
+
+import math
+
+import numpy as np
+
+from ntrlib.auto.stop import tolerances as tol
+from ntrlib.auto.stop.certificate import Certificate
+from ntrlib.auto.stop.runaways import flat, runaways
+from ntrlib.auto.stop.scale import CLEAR, ELSEWHERE
+from ntrlib.auto.stop.state import State
+from ntrlib.core.arrays import Array, norm
+from ntrlib.core.status import Halt, Status
+from ntrlib.solver import causes, remedies
+from ntrlib.solver.progress import Resume, StartAgain
+
+MAX_HALVINGS = 16  # of the way back from a plateau to the start
+
+
+def use_curvature(state: State, certificate: Certificate) -> Resume | None:
+    """Newton's step has something to gain, so go on with a model that knows the measured curvature."""
+    if certificate.final or state.headway.has_ended or certificate.gain == 0:
+        return None
+    return Resume("use_curvature", state.point)
+
+
+def return_to_best(state: State, certificate: Certificate) -> StartAgain | None:
+    """A nonmonotone method may have left a lower point behind."""
+    if state.best is not state.point and state.may_restart:
+        return StartAgain("return_to_best", state.best)
+    return None
+
+
+def pass_inflection(state: State, certificate: Certificate) -> StartAgain | None:
+    """At an inflection, such as that of x³, one value further down the softest axis is lower."""
+    (x, f, g, _), scale, axis = state.point, certificate.scale, certificate.softest
+    beyond = x - math.copysign(10 * tol.ROUGHLY / scale.reach(axis), g @ axis) * axis
+    is_lower = state.objective.value(beyond) < f - CLEAR * scale.enough
+    if is_lower and (lower := state.objective.point(beyond)) and state.may_restart:
+        return StartAgain("pass_inflection", lower)
+    return None
+
+
+def leave_saddle(state: State, certificate: Certificate) -> StartAgain | None:
+    """Step off along the axis that curves down. If the probes found none, the user's Hessian may know of one."""
+    axis = certificate.softest
+    return remedies.leave_saddle(state, axis / norm(axis) if certificate.curves_down else None)
+
+
+def leave_plateau(state: State, certificate: Certificate) -> StartAgain | None:
+    """Take the variables that f has come to ignore back towards their starts, for as long as f does not rise."""
+    (x, f, _, _), precision = state.point, certificate.scale.precision
+    way_back = (state.first.x - x) * flat(state, certificate)
+    if certificate.scale.at_zero or not way_back.any():
+        return None
+    furthest, least = x, f
+    for halvings in range(1, MAX_HALVINGS + 1):
+        there = x + (1 - 0.5**halvings) * way_back
+        value = state.objective.value(there)
+        if value > least + precision:
+            break
+        furthest, least = there, min(value, least)
+    fell = least < f - CLEAR * precision
+    if fell and (lower := state.objective.point(furthest)) and state.may_restart:
+        return StartAgain("leave_plateau", lower)
+    return None
+
+
+def start_nearer(state: State, certificate: Certificate) -> StartAgain | None:
+    """f leaves x undetermined, so a start nearer x0 may lead elsewhere. The best point so far is kept."""
+    can_come_back = state.may_restart  # if the new end is the higher
+    if "start_nearer" in state.remedies or certificate.scale.at_zero or not can_come_back:
+        return None
+    away = runaways(state, certificate)
+    x = _back_from_infinity(state, away) if away.any() else _back_along_valley(state, certificate)
+    point = None if x is None else state.objective.point(x)
+    return point and StartAgain("start_nearer", point, counted=False, keeps_best=True)
+
+
+def _back_from_infinity(state: State, away: Array) -> Array:
+    """A variable that has grown goes back halfway, in decades. One on a plateau, or that collapsed, all the way."""
+    x, x0 = state.point.x, state.first.x
+    halfway = np.copysign(np.sqrt(abs(x) * np.maximum(1.0, abs(x0))), x0)
+    collapsed = abs(x0) > causes.GROWN * abs(x)
+    return np.where(causes.grown(state.first, state.best), halfway, np.where(away | collapsed, x0, x))
+
+
+def _back_along_valley(state: State, certificate: Certificate) -> Array | None:
+    """A level valley may fall elsewhere: its point that is nearest to x0, unless that is where x is."""
+    x, scale, level = state.point.x, certificate.scale, certificate.axes[certificate.level]
+    if not (state.few_variables and level.size):
+        return None
+    shares = np.linalg.lstsq((level / scale.size).T, (state.first.x - x) / scale.size, rcond=None)[0]
+    nearest = x + shares @ level
+    is_here = not scale.reach(nearest - x) > ELSEWHERE
+    return None if is_here else nearest
+
+
+REMEDIES = (return_to_best, pass_inflection, leave_saddle, leave_plateau, start_nearer)  # after `use_curvature`
+
+
+def do_without_jac(state: State, certificate: Certificate, verdict: Halt) -> bool:
+    """Whether f itself can finish: `jac` is wrong, but nearly right, as a difference quotient is."""
+    nearly_there = certificate.distances.max() <= tol.ROUGHLY
+    return verdict.status is Status.WRONG_GRADIENT and nearly_there and state.few_variables
