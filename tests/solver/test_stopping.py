@@ -193,7 +193,16 @@ def test_a_loss_that_falls_to_zero_for_ever_ends():
 @pytest.mark.parametrize("jac", [lambda x: 10 * np.sign(x[0] - x[1]) * np.array([1, -1]) + 2 * (x.sum() - 2), None])
 def test_a_kink_is_not_taken_for_the_minimiser(jac):
     result = minimize(lambda x: 10 * abs(x[0] - x[1]) + (x.sum() - 2) ** 2, [-3, 5.5], jac=jac, options={"maxfev": 600})
-    assert not result.success or result.fun < 1e-6
+    assert_allclose(result.x, 1, atol=2e-3)  # it has followed the kink all the way down
+    if result.success:
+        assert result.fun < 1e-6
+    else:
+        assert "not smooth" in result.message or (jac is None and result.status is Status.MAXFEV)
+
+
+def test_an_f_that_is_rounded_to_zero_has_no_noise_there_and_the_solve_ends():
+    result = minimize(lambda x: round(rosen(x), 2), START, jac=rosen_der)
+    assert result.fun == 0 and result.nfev < 500
 
 
 def double_well(x):

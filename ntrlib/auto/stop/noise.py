@@ -21,30 +21,32 @@ class LocalNoise(NoiseMeter):
     def __init__(self, objective: Objective, x0: Array) -> None:
         super().__init__(objective.value)
         self.objective, self.x0 = objective, x0
-        self.x, self.f = x0[objective.sample], 0.0  # where it was measured
+        self.where: tuple[Array, float] | None = None  # x and f, once it has been measured. The level may still be 0
 
     def forget(self) -> None:
-        self.level = 0.0
+        self.level, self.where = 0.0, None
 
     def forget_if_stale(self, point: Point, least_size: Array) -> None:
-        if self.level and not self._holds_at(point, least_size):
+        if not self._holds_at(point, least_size):
             self.forget()
 
     def measure_if_unknown(self, point: Point, least_size: Array) -> bool:
         """Returns whether it had to be measured."""
-        if self.level and self._holds_at(point, least_size):
+        if self._holds_at(point, least_size):
             return False
         x, f, _, _ = point
         direction = self._least_move(point, least_size)
         self._fit(x, f, direction, BESIDE, self._spacings(point, direction))
-        self.x, self.f = x[self.objective.sample].copy(), f
+        self.where = x[self.objective.sample].copy(), f
         return True
 
     def _holds_at(self, point: Point, least_size: Array) -> bool:
         """This is asked at every step, so of a long x it reads a sample."""
-        (x, f, _, _), among = point, self.objective.sample
-        f_is_alike = abs(f - self.f) <= max(0.5 * abs(f), self.objective.noise(f))
-        moves = abs(x[among] - self.x) / np.maximum(abs(x[among]), least_size[among])
+        if self.where is None:
+            return False
+        (x, f, _, _), (x_there, f_there), among = point, self.where, self.objective.sample
+        f_is_alike = abs(f - f_there) <= max(0.5 * abs(f), self.objective.noise(f))
+        moves = abs(x[among] - x_there) / np.maximum(abs(x[among]), least_size[among])
         move = moves.max() if x.size <= FEW else moves.mean()  # among many variables, a few hardly change the noise
         return f_is_alike and bool(move <= ELSEWHERE)
 
