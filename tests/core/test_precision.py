@@ -26,7 +26,7 @@ def test_differences_far_from_the_origin(shift):
 
 def test_compare_is_not_fooled_by_poor_differences():
     (run,) = compare("auto", Problem("far", lambda x: rosen(x - 1e4), START + 1e4), progress=False).runs
-    assert not run.solved or run.fun < 1e-6
+    assert run.solved and run.fun < 1e-6
 
 
 def test_differences_of_a_large_f():

@@ -246,7 +246,10 @@ def test_an_amplitude_that_collapses_after_a_huge_start_is_no_zero_of_f(solve):
     problem, answer = hard_fit("Arrhenius with an offset", 202)  # f starts at 1e62
     for change in 0, *np.random.default_rng(0).normal(size=(12, 3)) * np.geomspace(0.1, 1e-12, 12)[:, None]:
         result = solve(problem.fun, problem.x0 * (1 + change), problem.jac, options={"maxfev": 3000})
-        assert not result.success or digits(result.x, answer) >= 4
+        if result.success or solve.exact:
+            assert result.success and digits(result.x, answer) >= 4
+        else:  # differences need more than this budget to climb out again
+            assert result.status is Status.MAXFEV and result.fun < 1e5
 
 
 @pytest.mark.parametrize(("family", "seed"), [("rational through zero", 0), ("two decays to a floor", 15)])
