@@ -39,6 +39,7 @@ def minimize(
     - `x`, `fun`, `jac`: the solution, its value and its gradient. After a failure, those of the lowest accepted point.
     - `success`, `status`, `message`: whether it converged, and why it ended, as a `Status` and in words.
     - `nit`, `ntrial`: the steps that moved x, and all trial steps.
+    - `remedies`: what the stop did, in order, each time that it let the solve go on.
     - `nfev`, `njev`, `nhev`: the values, the gradients, and the Hessians or their products.
     - `hess_inv`: the inverse of the model's matrix, if it gives one.
     - `trace`, `allvecs`: a record of each trial, and the iterates, with the options `trace` and `return_all`.

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         message: str
         nit: int
         ntrial: int
+        remedies: tuple[str, ...]
         nfev: int
         njev: int
         nhev: int

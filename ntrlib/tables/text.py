@@ -1,11 +1,11 @@
 """Text that stays text: in LaTeX without any package, in Markdown, in HTML and on a console without Greek."""
 
-import html
 import re
 import sys
 import unicodedata
 from collections.abc import Callable
 from functools import cache
+from html import escape
 from typing import Literal, get_args
 
 TextFormat = Literal["text", "markdown", "latex", "html"]
@@ -96,10 +96,10 @@ class Printable(str):
 
 def escaped(text: str, format: str) -> str:
     """A line of plain text, in one of `TEXT_FORMATS`."""
-    escapes: dict[str, Callable[[str], str]] = {"text": str, "markdown": markdown, "latex": latex, "html": html.escape}
+    escapes: dict[str, Callable[[str], str]] = {"text": str, "markdown": markdown, "latex": latex, "html": escape}
     return Printable(escapes[format](" ".join(text.split())))
 
 
-def folded(summary: str, body: str) -> str:
-    """HTML that shows a line of plain text, and opens on the body, which is HTML."""
-    return f"<details><summary>{html.escape(summary)}</summary>\n{body}\n</details>\n"
+def folded(summary: str, html: str) -> str:
+    """HTML that shows a line of plain text, and opens on the rest."""
+    return f"<details><summary>{escape(summary)}</summary>\n{html}\n</details>\n"

@@ -35,16 +35,20 @@ SEEN = {
 }
 # The cells whose assertion states a finding that has since been corrected: (release, notebook, cell).
 CORRECTED = {("47f8739", "6-comparison-lab", 26): "a median reference can rise, and the hunt now finds it"}
-# Internals that are gone, and that no release promised: in no `__all__`, notebook, example, folder or pickle.
+# Internals that are gone or take other arguments, and that no release promised: in no `__all__`, notebook, example, folder or pickle.
 UNPROMISED = {
+    "ntrlib.checks.proofs.examples": "roundest",
     "ntrlib.checks.proofs.induction": "Facts",
     "ntrlib.checks.proofs.proving": "REHEARSAL Case",
-    "ntrlib.checks.proofs.replay": "wandering",
+    "ntrlib.checks.proofs.replay": "wandering replay",
     "ntrlib.checks.proofs.smt": "QUERY UNIT NONLINEAR LAST_RESORT",
     "ntrlib.checks.proofs.symbols": "rational",
+    "ntrlib.papers.lemmas": "judge",
+    "ntrlib.solver.causes": "success shortfall ran_away narrow",
     "ntrlib.solver.gauge": "NEGLIGIBLE FLAT FALLEN AT_ZERO LEVEL Gauge",
+    "ntrlib.solver.probes": "certify",
     "ntrlib.solver.scale_free": "SUSPICIOUS NEAR ROUGHLY SMALL_GRADIENT AT_PRECISION VANISHED",
-    "ntrlib.solver.stopping": "SHORT SLIGHT",
+    "ntrlib.solver.stopping": "SLIGHT",
 }
 
 

@@ -39,12 +39,12 @@ def _users_steps(root: Any, skip_rules: bool) -> Iterator[tuple[dis.Instruction,
             yield from instruction_pairs(function.__code__)
 
 
-def inspects(check: Any) -> bool:
+def inspects(function: Any) -> bool:
     """Whether a claim's check, or a helper of it, catches exceptions or asks for types."""
     telling = "isinstance", "type", "__class__"
     return any(
         step.opname == "CHECK_EXC_MATCH" or (step.opcode in dis.hasname and step.argval in telling)
-        for step, _ in _users_steps(check, skip_rules=True)
+        for step, _ in _users_steps(function, skip_rules=True)
     )
 
 
