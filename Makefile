@@ -4,7 +4,7 @@ NEWER_PYTHONS := 3.14 3.15
 # Runs are small or already parallel, and the stored outputs were made with one BLAS thread.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: reproduce test lab site animation lint test-attacks test-browser test-cutest test-install test-proofs test-python test-released test-slips test-tolerances bench study refresh
+.PHONY: reproduce test lab site animation lint test-attacks test-browser test-clauses test-cutest test-install test-proofs test-python test-released test-slips test-tolerances bench study refresh
 
 reproduce: .venv/installed
 	@$(BIN)/ntrlib reproduce --brief
@@ -35,6 +35,9 @@ test-attacks: .venv/installed
 test-browser: .venv/installed
 	$(BIN)/pytest -q -m browser tests
 
+test-clauses: .venv/installed
+	$(BIN)/python -m tools.clauses
+
 test-cutest: .venv/cutest
 	$(BIN)/pytest -q -m cutest tests
 
@@ -63,6 +66,7 @@ test-tolerances: .venv/installed
 
 bench: .venv/cutest
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
+	$(BIN)/python benchmarks/importing.py
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/evaluations.py
 	$(BIN)/python benchmarks/hessians.py

@@ -35,7 +35,8 @@ SEEN = {
 }
 # The cells whose assertion states a finding that has since been corrected: (release, notebook, cell).
 CORRECTED = {("47f8739", "6-comparison-lab", 26): "a median reference can rise, and the hunt now finds it"}
-# Internals that are gone or take other arguments, and that no release promised: in no `__all__`, notebook, example, folder or pickle.
+# Internals that are gone or take other arguments, and that no release promised:
+# they are in no `__all__`, notebook, example, folder or pickle.
 UNPROMISED = {
     "ntrlib.checks.proofs.examples": "roundest",
     "ntrlib.checks.proofs.induction": "Facts",
