@@ -1,6 +1,6 @@
 """The only way to a success without gtol: by the measured curvature of f, Newton's step has nothing to add."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -37,11 +37,8 @@ class Certificate:
 
     @property
     def final(self) -> bool:
-        """Whether x needs no more work. Near a zero of f, a variable far below its size must have its digits too."""
-        steps, x = self.distances * self.scale.size, abs(self.scale.point.x)
-        lacks_digits, stays_off_zero = steps > 10 * tol.NEAR * x, steps < x / 10
-        unsettled = self.scale.at_zero and not self.scale.vanished and (lacks_digits & stays_off_zero).any()
-        return self.holds(tol.NEAR) and not unsettled
+        """Whether x needs no more work."""
+        return self.holds(tol.NEAR)
 
     @property
     def complete(self) -> bool:
@@ -53,33 +50,21 @@ class Certificate:
         return bool(self.curvatures.min() < -self.error)
 
     def serves(self, point: Point) -> bool:
-        """Whether these curvatures hold there too. Off a valley's floor, the least of them soon changes."""
+        """Whether these curvatures hold there too. A second look at the same point is for a second measurement."""
         move = self.scale.reach(point.x - self.scale.point.x)
-        bends = abs(self.relative_curvatures)[self.seen]
-        on_the_floor = self.gain <= tol.PROBE * self.scale.precision
-        least_bend_stays = bool((move * bends.max(initial=0) <= bends / 100).all())
-        return self.complete and move > 0 and move <= tol.SAME and (on_the_floor or least_bend_stays)
-
-    def at(self, scale: Scale) -> "Certificate":
-        """For this point. A variable far below its size can make f seem at zero, though Newton's step leaves f."""
-        (x, f, g, _), moved = scale.point, replace(self, scale=scale)
-        f_would_remain = abs(f) > CLEAR * moved.gain
-        zero_is_out_of_reach = abs(f) > tol.AT_ZERO * abs(g) @ abs(x)  # by |x| itself, and not by its size
-        if not scale.vanished and f_would_remain and zero_is_out_of_reach:
-            return replace(self, scale=scale._replace(at_zero=False))
-        return moved
+        return self.complete and move > 0 and move <= tol.SAME
 
     @property
     def oversized(self) -> Array:
-        """The variables that are far below their sizes, and yet no zeros. The probes were too long for them."""
+        """The variables that have collapsed far below their sizes, as an amplitude does after a huge start.
+
+        Such a variable makes f pass for zero. If f curves down there, it is at no minimum: the probes were too long.
+        """
         scale, (x, f, g, _) = self.scale, self.scale.point
-        if scale.vanished:
-            return np.zeros(x.size, bool)
         passes_for_zero = abs(x) < tol.AT_ZERO * scale.size
         makes_f_pass_for_zero = abs(f) < tol.AT_ZERO * abs(g) * scale.size
-        newton_keeps_it = self.distances * scale.size < abs(x) / 10
         no_minimum = self.curvatures.min() < -CLEAR * self.error
-        return (x != 0) & passes_for_zero & makes_f_pass_for_zero & (newton_keeps_it | no_minimum)
+        return (x != 0) & passes_for_zero & makes_f_pass_for_zero & no_minimum
 
     # The axes.
 
@@ -89,14 +74,9 @@ class Certificate:
         return abs(self.curvatures) > CLEAR * self.error
 
     @property
-    def relative_curvatures(self) -> Array:
-        """Over a step along each axis that changes some variable by its size."""
-        return self.curvatures / self.scale.reach(self.axes) ** 2
-
-    @property
     def softest(self) -> Array:
         """The axis along which f curves up least, or down most."""
-        return self.axes[np.argmin(self.relative_curvatures)]
+        return self.axes[np.argmin(self.curvatures / self.scale.reach(self.axes) ** 2)]
 
     @property
     def level(self) -> Array:

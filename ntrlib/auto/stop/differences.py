@@ -39,7 +39,7 @@ class StagedDifferences(Differences):
     def find_small_variables(self, x: Array, f: float) -> None:
         """Lower the floor for a variable that starts small, if f shows that it is no mere stand-in for zero."""
         self.floor = np.ones(x.size)
-        for i in np.flatnonzero((abs(x) > 1e-100) & (abs(x) < SMALL)).tolist():
+        for i in np.flatnonzero(abs(x) < SMALL).tolist():
             if abs(self._moved(x, i, NUDGE * x[i]) - f) > RESPONSE * abs(f):
                 self.floor[i] = abs(x[i])
 
@@ -80,7 +80,7 @@ class StagedDifferences(Differences):
         far_behind = self.value(x - 2 * step) - f
         far_slope, far_curvature = (far_ahead - far_behind) / 4, (far_ahead + far_behind) / 4
         one_side_is_level = min(abs(ahead) + abs(far_ahead), abs(behind) + abs(far_behind)) <= 2 * noise
-        if one_side_is_level and curvature > 0:  # the edge of a plateau, or of a flat bottom
+        if one_side_is_level:  # the edge of a plateau, or of a flat bottom
             return Section(0.0, 0.0)
         extrapolation_helps = 4 * abs(far_curvature) < STEEPER_THAN_QUARTIC * abs(curvature) + abs(slope)
         if not extrapolation_helps:

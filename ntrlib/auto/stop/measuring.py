@@ -1,5 +1,7 @@
 """The look: a certificate for the current point, and what the model learns from it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ntrlib.auto.stop.certificate import Certificate
@@ -15,11 +17,9 @@ def certify(state: State) -> Certificate | None:
     """
     if reused := _reuse(state):
         return reused
-    # Probes by values are sized by the noise. With jac it is measured only if the last look was in vain.
-    if state.by_differences or state.headway.looks_without:
+    if state.by_differences:  # probes by values are sized by the noise
         state.measure_noise()
-    model = state.secant_model or state.model
-    state.certificate = found = probe(state.objective, state.differences, state.scale(state.point), model)
+    state.certificate = found = probe(state.objective, state.differences, state.scale(state.point), state.secant_model)
     if found is None:
         return None
     if not found.smooth and state.measure_noise():  # what passed for a kink may have been noise
@@ -28,7 +28,7 @@ def certify(state: State) -> Certificate | None:
         state.least_size = np.where(found.oversized, abs(state.point.x), state.least_size)
         state.noise.forget()
         return certify(state)
-    return found.at(found.scale)
+    return found
 
 
 def _reuse(state: State) -> Certificate | None:
@@ -36,23 +36,21 @@ def _reuse(state: State) -> Certificate | None:
     last = state.certificate
     if last is None or not last.serves(state.point):
         return None
-    again = last.at(state.scale(state.point))
-    converging = again.gain > 0 and again.gain < state.headway.least_gain / 4
+    again = replace(last, scale=state.scale(state.point))
+    converging = again.gain < state.headway.least_gain / 4
     return again if again.final or converging else None
 
 
-def teach_model(state: State, certificate: Certificate, resuming: bool) -> None:
-    """Give the model, and so `hess_inv`, the measured curvature. Part of it is worth having only for further steps."""
+def teach_model(state: State, certificate: Certificate) -> None:
+    """Give the model, and so `hess_inv`, the measured curvature."""
     scale, axes, changes = certificate.scale, certificate.axes, certificate.changes
     if certificate.complete and isinstance(state.model, SecantModel):  # its old pairs could only spoil the new
         sized = scale.point._replace(x=np.copysign(scale.size, scale.point.x))  # an entry near zero is no size
         state.model = state.model_part.start(sized, state.objective)
         state.model.revise(scale.point)
         changes = certificate.stiffness[:, None] * np.linalg.inv(axes).T
-    elif not resuming:
-        return
     model = state.secant_model
-    if model is None:
+    if model is None:  # the user's Hessian needs no teaching
         return
     for j in np.argsort(certificate.stiffness / scale.reach(axes) ** 2):  # the stiffest last, so that it holds exactly
         if axes[j] @ changes[j] > 0:

@@ -41,9 +41,7 @@ def pass_inflection(state: State, certificate: Certificate) -> StartAgain | None
     (x, f, g, _), scale, axis = state.point, certificate.scale, certificate.softest
     beyond = x - math.copysign(10 * tol.ROUGHLY / scale.reach(axis), g @ axis) * axis
     is_lower = state.objective.value(beyond) < f - CLEAR * scale.enough
-    if is_lower and (lower := state.objective.point(beyond)) and state.may_restart:
-        return StartAgain("pass_inflection", lower)
-    return None
+    return _start_lower(state, "pass_inflection", beyond) if is_lower else None
 
 
 def leave_saddle(state: State, certificate: Certificate) -> StartAgain | None:
@@ -56,8 +54,6 @@ def leave_plateau(state: State, certificate: Certificate) -> StartAgain | None:
     """Take the variables that f has come to ignore back towards their starts, for as long as f does not rise."""
     (x, f, _, _), precision = state.point, certificate.scale.precision
     way_back = (state.first.x - x) * flat(state, certificate)
-    if certificate.scale.at_zero or not way_back.any():
-        return None
     furthest, least = x, f
     for halvings in range(1, MAX_HALVINGS + 1):
         there = x + (1 - 0.5**halvings) * way_back
@@ -66,9 +62,12 @@ def leave_plateau(state: State, certificate: Certificate) -> StartAgain | None:
             break
         furthest, least = there, min(value, least)
     fell = least < f - CLEAR * precision
-    if fell and (lower := state.objective.point(furthest)) and state.may_restart:
-        return StartAgain("leave_plateau", lower)
-    return None
+    return _start_lower(state, "leave_plateau", furthest) if fell else None
+
+
+def _start_lower(state: State, remedy: str, x: Array) -> StartAgain | None:
+    point = state.objective.point(x)  # None if the gradient is not finite there
+    return StartAgain(remedy, point) if point and state.may_restart else None
 
 
 def start_nearer(state: State, certificate: Certificate) -> StartAgain | None:
@@ -79,22 +78,19 @@ def start_nearer(state: State, certificate: Certificate) -> StartAgain | None:
     away = runaways(state, certificate)
     x = _back_from_infinity(state, away) if away.any() else _back_along_valley(state, certificate)
     point = None if x is None else state.objective.point(x)
-    return point and StartAgain("start_nearer", point, counted=False, keeps_best=True)
+    return None if point is None else StartAgain("start_nearer", point, counted=False, keeps_best=True)
 
 
 def _back_from_infinity(state: State, away: Array) -> Array:
-    """A variable that has grown goes back halfway, in decades. One on a plateau, or that collapsed, all the way."""
+    """A variable that has grown goes back halfway, in decades. One on a plateau goes all the way."""
     x, x0 = state.point.x, state.first.x
     halfway = np.copysign(np.sqrt(abs(x) * np.maximum(1.0, abs(x0))), x0)
-    collapsed = abs(x0) > causes.GROWN * abs(x)
-    return np.where(causes.grown(state.first, state.best), halfway, np.where(away | collapsed, x0, x))
+    return np.where(causes.grown(state.first, state.best), halfway, np.where(away, x0, x))
 
 
 def _back_along_valley(state: State, certificate: Certificate) -> Array | None:
     """A level valley may fall elsewhere: its point that is nearest to x0, unless that is where x is."""
     x, scale, level = state.point.x, certificate.scale, certificate.axes[certificate.level]
-    if not (state.few_variables and level.size):
-        return None
     shares = np.linalg.lstsq((level / scale.size).T, (state.first.x - x) / scale.size, rcond=None)[0]
     nearest = x + shares @ level
     is_here = not scale.reach(nearest - x) > ELSEWHERE
@@ -105,6 +101,9 @@ REMEDIES = (return_to_best, pass_inflection, leave_saddle, leave_plateau, start_
 
 
 def do_without_jac(state: State, certificate: Certificate, verdict: Halt) -> bool:
-    """Whether f itself can finish: `jac` is wrong, but nearly right, as a difference quotient is."""
+    """Whether f itself can finish: `jac` is wrong, but nearly right, as a difference quotient is.
+
+    Among many variables that would cost too much.
+    """
     nearly_there = certificate.distances.max() <= tol.ROUGHLY
-    return verdict.status is Status.WRONG_GRADIENT and nearly_there and state.few_variables
+    return verdict.status is Status.WRONG_GRADIENT and nearly_there and certificate.scale.few_variables

@@ -32,7 +32,7 @@ class Scale(NamedTuple):
 
         extent = np.minimum(size, abs(x - first.x))  # an offset in x is no scale
         zero_is_within_reach = abs(f) <= tol.AT_ZERO * float(abs(g) @ extent)
-        has_fallen_far = abs(f) <= tol.NEGLIGIBLE * abs(first.f)  # and is not merely passing through zero
+        has_fallen_far = abs(f) <= tol.NEGLIGIBLE * abs(first.f)  # a steep wall puts a zero within reach of any f
         vanished = 0 < f <= tol.VANISHED * min(1.0, first.f)
         at_zero = vanished or (zero_is_within_reach and has_fallen_far)
         return cls(point, least_size, size, fall, precision, noise, at_zero, vanished)

@@ -30,8 +30,8 @@ class ScaleFree(Watchful):
         if trigger.time_to_look(state):
             return Halt(Status.STALLED)
         if trial and trigger.failed_suspiciously(state, trial):
-            noise_is_new = state.measure_noise()
-            if trigger.failure_needs_a_look(state, trial, noise_is_new):
+            state.measure_noise()
+            if trigger.failure_needs_a_look(state, trial):
                 return Halt(Status.STALLED)
         return stopping.by_last_step(state) or stopping.by_limits(state)
 
@@ -43,8 +43,6 @@ class ScaleFree(Watchful):
             return leave_saddle(state) or halt
         if halt.status not in stopping.DEAD_ENDS:  # a budget, the callback or an unbounded f
             return halt
-        if self.differences.forward and not state.few_variables:  # among many, central ones are cheaper than a look
-            return self.go_central()
         self.differences.go_central()
         state.update_model()
         return self._look()
@@ -60,11 +58,10 @@ class ScaleFree(Watchful):
                 return dead_end.explain(state, state.scale(state.best).size)
             return Resume("fresh_radius", state.point)
         state.take(certificate)
+        measuring.teach_model(state, certificate)
 
         # 2. Go on, if Newton's step has something to gain.
-        resume = remedies.use_curvature(state, certificate)
-        measuring.teach_model(state, certificate, resuming=resume is not None)
-        if resume:
+        if resume := remedies.use_curvature(state, certificate):
             state.idle = state.rejections = 0  # the model is another now
             return resume
 

@@ -9,11 +9,10 @@ from ntrlib.auto.stop import tolerances as tol
 from ntrlib.auto.stop.certificate import Certificate
 from ntrlib.auto.stop.differences import StagedDifferences
 from ntrlib.auto.stop.noise import LocalNoise
-from ntrlib.auto.stop.scale import FEW, Scale
+from ntrlib.auto.stop.scale import Scale
 from ntrlib.core.objective import Point
 from ntrlib.parts import LocalModel, Model
 from ntrlib.parts.model.secant import SecantModel
-from ntrlib.solver import causes
 from ntrlib.solver.progress import Progress
 
 PATIENCE = 3  # looks in a row that are no better than those before
@@ -33,12 +32,9 @@ class Headway:
     def note_nothing(self) -> None:
         self.looks_without += 1
 
-    def note(self, certificate: Certificate, first: Point) -> None:
+    def note(self, certificate: Certificate) -> None:
         scale, gain = certificate.scale, certificate.gain
-        needed = scale.precision
-        if causes.grown(first, scale.point).any():  # a valley that runs to infinity gives a little for ever
-            needed = max(needed, tol.SLIGHT * scale.fall)
-        f_fell, gain_halved = scale.point.f < self.least_f - needed, gain < self.least_gain / 2
+        f_fell, gain_halved = scale.point.f < self.least_f - scale.precision, gain < self.least_gain / 2
         if f_fell or gain_halved:
             self.looks_without = 0
         else:
@@ -65,10 +61,6 @@ class State(Progress):
         self.noise.forget()
 
     @property
-    def few_variables(self) -> bool:
-        return self.point.x.size <= FEW
-
-    @property
     def by_differences(self) -> bool:
         return self.objective.jac is None
 
@@ -89,7 +81,7 @@ class State(Progress):
         """Stand at the certificate's point, which has the gradient that the look measured."""
         scale = certificate.scale
         self.point = scale.point
-        self.headway.note(certificate, self.first)
+        self.headway.note(certificate)
         # The point is as good as the best if noise can explain the difference, but no noise may undo the descent.
         slight = max(tol.ROUGHLY * (self.first.f - self.best.f), tol.SLIGHT * abs(self.point.f))
         rise = self.point.f - self.best.f

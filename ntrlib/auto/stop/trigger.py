@@ -20,7 +20,7 @@ def time_to_look(state: State) -> bool:
     trial = state.trial
     if trial is None:
         return False
-    if state.few_variables and (state.rejections == MANY_REJECTIONS or _differences_may_mislead(state, trial)):
+    if state.rejections == MANY_REJECTIONS or _differences_may_mislead(state, trial):
         return True
     return _model_sees_no_gain(state, trial)
 
@@ -35,7 +35,7 @@ def _differences_may_mislead(state: State, trial: Trial) -> bool:
 
 
 def _model_sees_no_gain(state: State, trial: Trial) -> bool:
-    """The usual reason. A quick upper bound on what is enough spares most steps a pass over x."""
+    """The usual reason. The bound comes first, since it spares most steps the passes over x that `enough` takes."""
     x, f, _, gnorm = trial.origin
     bound = max(tol.NEGLIGIBLE * abs(f), trial.noise)
     may_be_at_zero = abs(f) <= tol.NEGLIGIBLE * abs(state.first.f)
@@ -52,11 +52,11 @@ def failed_suspiciously(state: State, trial: Trial) -> bool:
     return gain_was_slight or _moves_less_than(stopping.SHORT, state, trial)
 
 
-def failure_needs_a_look(state: State, trial: Trial, noise_is_new: bool) -> bool:
+def failure_needs_a_look(state: State, trial: Trial) -> bool:
     """After such a step: either noise hides the gain, or the differences are poor for this part of f."""
     noise_hides_gain = state.objective.noise(state.point.f) > 0.1 * trial.predicted
     lower_than_last_look = state.point.f < state.headway.least_f
-    return (noise_is_new and noise_hides_gain) or (state.by_differences and lower_than_last_look)
+    return noise_hides_gain or (state.by_differences and lower_than_last_look)
 
 
 def _moves_less_than(share: float, state: State, trial: Trial) -> bool:

@@ -6,7 +6,6 @@ from ntrlib.auto.stop import dead_end
 from ntrlib.auto.stop import tolerances as tol
 from ntrlib.auto.stop.certificate import Certificate
 from ntrlib.auto.stop.runaways import runaways
-from ntrlib.auto.stop.scale import ELSEWHERE
 from ntrlib.auto.stop.state import State
 from ntrlib.core.arrays import Array
 from ntrlib.core.status import Halt, Status
@@ -32,7 +31,7 @@ def verdict(state: State, certificate: Certificate) -> Halt:
         return Halt(Status.CONVERGED, _success(state, certificate, away))
 
     only_x_is_in_doubt = certificate.smooth and certificate.gain <= scale.enough
-    if state.by_differences and only_x_is_in_doubt and not causes.unbounded(state.first, state.point):
+    if state.by_differences and only_x_is_in_doubt:
         return Halt(Status.UNRESOLVED_GRADIENT, COARSE.format(scale.noise))
 
     state.measure_noise()  # so that noise is taken for no kink, and for no fault in jac
@@ -41,17 +40,13 @@ def verdict(state: State, certificate: Certificate) -> Halt:
 
 def _too_coarse_to_tell(state: State, certificate: Certificate) -> bool:
     """Whether f is too coarse for the certificate to mean anything: what looks level may only be hidden."""
-    scale, (x, f, _, _) = certificate.scale, state.point
+    scale, f = certificate.scale, state.point.f
     hidden = ~certificate.seen & state.by_differences
     nothing_was_seen = hidden.all() and scale.noise > state.options.gtol
-    if nothing_was_seen:
-        return True
-    f_is_mostly_noise = scale.noise > tol.ROUGHLY * abs(f)
-    if f_is_mostly_noise:  # as it is at any zero of f, so that matters only if it rivals all that f has fallen
-        rivals_the_fall = scale.noise > (state.first.f - f) / 100
-        return rivals_the_fall and scale.reach(x - state.first.x) > ELSEWHERE
     noisier_than_rounding = scale.noise > tol.PROBE * tol.NEGLIGIBLE * abs(f)
-    return bool(hidden.any()) and noisier_than_rounding and not scale.at_zero
+    # At a zero of f the noise is always a large share of f.
+    noise_hides_an_axis = hidden.any() and noisier_than_rounding and not scale.at_zero
+    return bool(nothing_was_seen or noise_hides_an_axis)
 
 
 def _valley_too_narrow(state: State, certificate: Certificate) -> str:
@@ -77,7 +72,7 @@ def _ran_away(state: State, away: Array) -> str:
 
 def _success(state: State, certificate: Certificate, away: Array) -> str:
     scale = certificate.scale
-    if not certificate.curvatures.any() and scale.point.gnorm == 0:
+    if not certificate.curvatures.any():
         return "f is constant around x. If that is a plateau, try another start."
     gain = "f has fallen to zero" if scale.at_zero else "f is least within its precision"
     among = f" in {len(certificate.axes)} of {scale.size.size} directions" if not certificate.complete else ""

@@ -1,7 +1,5 @@
 """The stop of `auto` under the user's gtol: a paper's stop, which may spend values on more than a paper prescribes."""
 
-import math
-
 import numpy as np
 
 from ntrlib.auto.stop import dead_end
@@ -17,13 +15,12 @@ from ntrlib.solver.progress import Decision, Progress, Resume
 
 
 def forward_differences_fail(progress: Progress) -> bool:
-    """Whether their error, which is about the square root of the rounding in f, has come to matter."""
-    trial, (x, f, _, _) = progress.trial, progress.point
+    """Whether a step has failed that was too short to fail by curvature."""
+    trial, x = progress.trial, progress.point.x
     if trial is None:
         return False
-    nothing_to_gain = trial.predicted <= tol.NEGLIGIBLE * abs(f)
     step_is_short = bool((abs(trial.step) <= stopping.SHORT * np.maximum(1.0, abs(x))).all())
-    return nothing_to_gain or (step_is_short and stopping.mispredicted(trial))
+    return step_is_short and stopping.mispredicted(trial)
 
 
 class Watchful(stopping.Stop):
@@ -32,8 +29,8 @@ class Watchful(stopping.Stop):
     def __init__(self, method: Parts, objective: Objective, x0: Array, options: Options) -> None:
         forward = options.forward and objective.forward and options.restarts > 0  # leaving them is a kind of restart
         objective.differences = self.differences = StagedDifferences(objective.differences, forward)
-        if objective.jac is None and (f := objective.value(x0)) < math.inf:
-            self.differences.find_small_variables(x0, f)
+        if objective.jac is None:
+            self.differences.find_small_variables(x0, objective.value(x0))
         self.longest_step = tol.FAR * (1 + norm(x0))
         super().__init__(method, objective, x0, options)
 
@@ -45,11 +42,6 @@ class Watchful(stopping.Stop):
         if self.differences.forward and (stopping.gradient_is_small(progress) or forward_differences_fail(progress)):
             return self.go_central()
         return super().check()
-
-    def review(self, halt: Halt) -> Decision:
-        if self.differences.forward and halt.status in stopping.DEAD_ENDS:
-            return self.go_central()
-        return super().review(halt)
 
     def explain(self, halt: Halt, slopes: causes.Slopes) -> Halt:
         found = dead_end.explain(self.progress, self.differences.scale(self.progress.best.x), halt.message)

@@ -40,7 +40,7 @@ def probe(
 
 def _directions(scale: Scale, model: LocalModel | None) -> Iterator[Array]:
     """Sets of n, scaled to a guess at unit curvature. Those that the model holds conjugate mostly need one try."""
-    n, units = scale.size.size, scale.size / math.sqrt(abs(scale.point.f) or scale.noise or 1.0)
+    n, units = scale.size.size, scale.size / math.sqrt(max(abs(scale.point.f), scale.noise) or 1.0)
     if scale.point.gnorm == 0:  # at a saddle such as that of xy, no variable bends f on its own
         yield np.linalg.qr(generic(n * n).reshape(n, n))[0] * units
     elif model and model.solve(scale.point.g) is not None:

@@ -41,10 +41,9 @@ def stretch(scale: Scale, v: Array, aim: float, longest: float, measure: Callabl
             too_short = length
         else:
             too_long = length
-        last, length = length, max(min(length / math.sqrt(off), longest), shortest)
-        on_target, at_a_limit = 1 / NEAR_ENOUGH < off < NEAR_ENOUGH, 0.5 < length / last < 2
-        if on_target or at_a_limit:
+        if 1 / NEAR_ENOUGH < off < NEAR_ENOUGH:
             break
+        length = max(min(length / math.sqrt(off), longest), shortest)
         if too_short and too_long < math.inf:  # it has missed on both sides, so f is no parabola: bisect
             length = math.sqrt(too_short * too_long)
     return found
@@ -53,8 +52,6 @@ def stretch(scale: Scale, v: Array, aim: float, longest: float, measure: Callabl
 def _shortest(scale: Scale, v: Array) -> float:
     """The least length that rounding leaves some digits."""
     x, shortest = scale.point.x, tol.SHORTEST
-    if not scale.at_zero:  # a variable far below its size has digits further down, which only a zero of f drowns
-        shortest /= abs(v / (abs(x) + EPS * scale.size)).max()
     if scale.few_variables:  # the last variable in v is new, and must not be rounded away
         keeps_last = abs(8 * EPS * x / v)[np.flatnonzero(v)[-1]]
         shortest = max(shortest, min(keeps_last, 10 * tol.ROUGHLY))

@@ -50,7 +50,7 @@ def in_a_subspace(
 
     probes = GradientProbes(objective, scale)
     certificate = probes.along(_conjugate_gradients(probes, diagonal, model, most))
-    return certificate and replace(certificate, diagonal=diagonal, smooth=smooth)
+    return None if certificate is None else replace(certificate, diagonal=diagonal, smooth=smooth)
 
 
 def _conjugate_gradients(
@@ -65,7 +65,7 @@ def _conjugate_gradients(
         last = probes.found[-1]
         residual = residual - last.step @ g / last.bend * np.asarray(last.change)
         much_is_unexplained = norm(residual * size) > tol.RESIDUAL * norm(g * size)
-        if not (much_is_unexplained and last.bend > 0 and len(probes.found) < most):
+        if not (much_is_unexplained and len(probes.found) < most):
             return
         solved = model.solve(residual) if model else None
         v = residual / stiffness if solved is None else solved

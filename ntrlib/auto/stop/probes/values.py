@@ -45,9 +45,8 @@ def by_values(
             cross = mix[np.ix_(pivots, pivots)] @ (corners - ahead[pivots] - ahead[j])
             shares = cross / curvatures[pivots]
             mix[j, :j], explained = -shares @ mix[pivots, :j], shares @ cross
-            already_conjugate = abs(explained) <= CLEAR * noise
             little_is_left = abs(probe.bend - explained) < OWN_SHARE * abs(probe.bend)
-            if already_conjugate or not little_is_left:
+            if not little_is_left:
                 break
             v = mix[j] @ steps  # what is left is a small difference of large numbers, so it is measured anew
         section = differences.section(x, f, steps[j], noise)
