@@ -27,9 +27,10 @@ def ye2018(
     The steps are the paper's. "Loop 1" to "loop 4" are the numbered comments in `solver.loop.iterate`.
 
     1. Start from Δ = `delta0` and B = |f0| I.
-    2. Stop if ‖g‖ ≤ 1e-6, or after 300 accepted steps (`Options`, applied by `solver.stopping`).
-    3. Take d = -B⁻¹g, cut back to the length Δ, as after eq. 11 (`ScaledNewton`, loop 1).
-    4. Let D_k = η D_{k-1} + (1 - η) f_k, eq. 10 (`GuMo`), and ρ = (D_k - f(x + d)) / pred, eq. 12 (loop 2).
+    2. Stop if ‖g‖ ≤ 1e-6, or after 300 moves, where the paper says iterations (`Options`, `solver.stopping`).
+    3. Take d = -B⁻¹g, cut back to the length Δ, as after eq. 11 (`ScaledNewton`, loop 1). The step asks for eq. 11
+       itself, which this d meets with a τ that depends on cond(B); the notebook checks that.
+    4. Let D_k = η D_{k-1} + (1 - η) f_k, eq. 10 (`GuMo`, loop 4). Then ρ = (D_k - f(x + d)) / pred, eq. 12 (loop 2).
     5. Move to x + d if ρ ≥ μ. Otherwise stay, which is an iteration too, eq. 13 (`Shrink`, loop 3).
     6. Set Δ to `c2` ‖d‖ after a move, and otherwise to `c1` ‖d‖, eq. 14 (`StepScaled`, loop 4).
     7. Update B by BFGS, with sign(s'y) y for y (`BFGS`, loop 4), and return to Step 2.

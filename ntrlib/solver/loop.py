@@ -40,7 +40,10 @@ def agreement(reference: float, f: float, predicted: float, lowest: float, noise
 def iterate(
     method: Parts, objective: Objective, point: Point, model: LocalModel | None = None
 ) -> Iterator[tuple[Trial, LocalModel]]:
-    """Yield each trial with the model that proposed it. Ends only when a step can no longer change x."""
+    """Yield each trial with the model that proposed it, for the driver to ask the stop about.
+
+    By itself it ends only when the radius or the step is unusable, or can no longer change x.
+    """
     model = model or method.model.start(point, objective)
     references, radii = method.reference.track(point), method.radius.radii(model)
     reference, radius, lowest = next(references), next(radii), point.f

@@ -140,7 +140,7 @@ def test_an_inflection_is_not_passed_into_where_jac_is_not_finite():
         return 3 * x**2 + 4 * x**3 if x[0] > -1e-3 else [np.nan]
 
     result = minimize(lambda x: 1 + x[0] ** 3 + x[0] ** 4, 1.3, jac=g)
-    assert "pass_inflection" not in result.remedies and abs(result.x) < 2e-3
+    assert "step_down" not in result.remedies and abs(result.x) < 2e-3
 
 
 def test_a_success_says_whether_f_fell_to_zero():

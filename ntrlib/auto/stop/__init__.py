@@ -6,7 +6,7 @@ trigger.py       is it time to look?
 measuring.py     the look; `probes/` measure the curvature of f
 certificate.py   what the look found, in the units of `scale.py` and `tolerances.py`
 remedies.py      what is left to try; `runaways.py` finds the variables that f has let go
-verdict.py       why the solve ends, and every message of success; `dead_end.py` finds the cause of a failure
+verdict.py       why the solve ends, and the message of a success; `dead_end.py` finds the cause of a failure
 noise.py         the noise in f, and when that is stale
 watchful.py      what `auto` does under the user's gtol too, with the forward differences of `differences.py`
 """

@@ -1,4 +1,4 @@
-"""The only way to a success without gtol: by the measured curvature of f, Newton's step has nothing to add."""
+"""The way to a success when no tolerance is set: by the measured curvature of f, Newton's step has nothing to add."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,7 +23,9 @@ class Certificate:
     changes: Array  # in the gradient, over each axis
     diagonal: Array  # of the Hessian
     error: float = 0.0  # in a slope or a curvature
-    smooth: bool = True  # no probe met a kink or a jump
+    # Over every probe, f and its gradient fitted one smooth curve. They do not if a probe crosses a kink or a jump,
+    # nor if jac is wrong: so this is what denies a success where a wrong jac vanishes.
+    smooth: bool = True
     quartic: Array | bool = False  # the axes whose bend is mostly that of a curved valley's wall
 
     # The conditions.
@@ -80,7 +82,10 @@ class Certificate:
 
     @property
     def level(self) -> Array:
-        """The axes along which f does not fix x even to two digits."""
+        """The axes along which the curvature does not fix x even to two digits.
+
+        It is too slight, lost in noise or negative, or it is only that of a curved valley's wall.
+        """
         return self._bends_less_than(self.scale.precision) | self.quartic
 
     def _bends_less_than(self, change: float) -> Array:

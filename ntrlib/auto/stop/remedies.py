@@ -1,8 +1,8 @@
 """What is left to try after a look. A remedy may call f, but changes nothing: it returns a decision, or None.
 
-`result.remedies` lists those that acted, by the names of these functions. Each can act only so often, so a solve ends:
-the first while the looks make headway, `start_nearer` and `do_without_jac` once, and the others while `restarts`
-allows. Leaving a saddle is not counted, since it lowers f.
+Each can act only so often, so a solve ends: `use_curvature` and `fresh_radius` while the looks make headway,
+`start_nearer` and `do_without_jac` once, `leave_saddle` while it lowers f, and the others while `restarts` allows.
+`result.remedies` lists those that acted, by the names of these functions.
 """
 
 import math
@@ -13,7 +13,7 @@ from ntrlib.auto.stop import tolerances as tol
 from ntrlib.auto.stop.certificate import Certificate
 from ntrlib.auto.stop.runaways import flat, runaways
 from ntrlib.auto.stop.scale import CLEAR, ELSEWHERE
-from ntrlib.auto.stop.state import State
+from ntrlib.auto.stop.state import State, WithoutJac
 from ntrlib.core.arrays import Array, norm
 from ntrlib.core.status import Halt, Status
 from ntrlib.solver import causes, remedies
@@ -22,9 +22,18 @@ from ntrlib.solver.progress import Resume, StartAgain
 MAX_HALVINGS = 16  # of the way back from a plateau to the start
 
 
+def fresh_radius(state: State) -> Resume | None:
+    """The probes met a place where f is not finite. Longer steps may lead away from there."""
+    return None if state.headway.has_ended else Resume("fresh_radius", state.point)
+
+
 def use_curvature(state: State, certificate: Certificate) -> Resume | None:
     """Newton's step has something to gain, so go on with a model that knows the measured curvature."""
-    if certificate.final or state.headway.has_ended or certificate.gain == 0:
+    if certificate.final:  # x is near enough
+        return None
+    if state.headway.has_ended:  # the last few tries brought it no nearer
+        return None
+    if certificate.gain == 0:  # every slope is lost in its error or negligible, so there is no step to take
         return None
     return Resume("use_curvature", state.point)
 
@@ -36,16 +45,19 @@ def return_to_best(state: State, certificate: Certificate) -> StartAgain | None:
     return None
 
 
-def pass_inflection(state: State, certificate: Certificate) -> StartAgain | None:
-    """At an inflection, such as that of x³, one value further down the softest axis is lower."""
+def step_down(state: State, certificate: Certificate) -> StartAgain | None:
+    """One value shows whether f is lower a little way down the softest axis.
+
+    So it is at an inflection, such as that of x³, and at most saddles, which this spares the longer search below.
+    """
     (x, f, g, _), scale, axis = state.point, certificate.scale, certificate.softest
     beyond = x - math.copysign(10 * tol.ROUGHLY / scale.reach(axis), g @ axis) * axis
     is_lower = state.objective.value(beyond) < f - CLEAR * scale.enough
-    return _start_lower(state, "pass_inflection", beyond) if is_lower else None
+    return _start_lower(state, "step_down", beyond) if is_lower else None
 
 
 def leave_saddle(state: State, certificate: Certificate) -> StartAgain | None:
-    """Step off along the axis that curves down. If the probes found none, the user's Hessian may know of one."""
+    """Search along the axis that curves down. If the probes found none, the user's Hessian may know of one."""
     axis = certificate.softest
     return remedies.leave_saddle(state, axis / norm(axis) if certificate.curves_down else None)
 
@@ -71,7 +83,10 @@ def _start_lower(state: State, remedy: str, x: Array) -> StartAgain | None:
 
 
 def start_nearer(state: State, certificate: Certificate) -> StartAgain | None:
-    """f leaves x undetermined, so a start nearer x0 may lead elsewhere. The best point so far is kept."""
+    """x has run away or some axis is level, so a start nearer x0, or at x0 itself, may lead elsewhere.
+
+    The best point so far is kept.
+    """
     can_come_back = state.may_restart  # if the new end is the higher
     if "start_nearer" in state.remedies or certificate.scale.at_zero or not can_come_back:
         return None
@@ -97,13 +112,15 @@ def _back_along_valley(state: State, certificate: Certificate) -> Array | None:
     return None if is_here else nearest
 
 
-REMEDIES = (return_to_best, pass_inflection, leave_saddle, leave_plateau, start_nearer)  # after `use_curvature`
+REMEDIES = (return_to_best, step_down, leave_saddle, leave_plateau, start_nearer)  # after `use_curvature`
 
 
-def do_without_jac(state: State, certificate: Certificate, verdict: Halt) -> bool:
-    """Whether f itself can finish: `jac` is wrong, but nearly right, as a difference quotient is.
+def do_without_jac(state: State, certificate: Certificate, verdict: Halt) -> WithoutJac | None:
+    """`jac` is wrong, but nearly right, as a difference quotient is. So f itself can finish.
 
     Among many variables that would cost too much.
     """
     nearly_there = certificate.distances.max() <= tol.ROUGHLY
-    return verdict.status is Status.WRONG_GRADIENT and nearly_there and certificate.scale.few_variables
+    if verdict.status is Status.WRONG_GRADIENT and nearly_there and certificate.scale.few_variables:
+        return WithoutJac("do_without_jac", state.best)
+    return None

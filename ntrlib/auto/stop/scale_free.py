@@ -10,7 +10,7 @@ from ntrlib.core.status import Halt, Status
 from ntrlib.solver import stopping
 from ntrlib.solver.loop import Parts
 from ntrlib.solver.options import Options
-from ntrlib.solver.progress import Decision, Resume
+from ntrlib.solver.progress import Decision
 from ntrlib.solver.remedies import leave_saddle
 
 
@@ -52,11 +52,9 @@ class ScaleFree(Watchful):
 
         # 1. Measure the curvature.
         certificate = measuring.certify(state)
-        if certificate is None:  # f is not finite right beside x; a fresh radius may lead away from there
+        if certificate is None:
             state.headway.note_nothing()
-            if state.headway.has_ended:
-                return dead_end.explain(state, state.scale(state.best).size)
-            return Resume("fresh_radius", state.point)
+            return remedies.fresh_radius(state) or dead_end.explain(state, state.scale(state.best).size)
         state.take(certificate)
         measuring.teach_model(state, certificate)
 
@@ -72,11 +70,6 @@ class ScaleFree(Watchful):
 
         # 4. Say why the solve ends, unless the cause is a `jac` that differences can replace.
         halt = verdict(state, certificate)
-        if remedies.do_without_jac(state, certificate, halt):
-            state.objective.forgo_jac()
-            state.remedies.append("do_without_jac")
-            state.begin(state.best)
-            return self._look()
         if halt.status is Status.CONVERGED:
             state.best = state.point  # the point that the certificate is for
-        return halt
+        return remedies.do_without_jac(state, certificate, halt) or halt

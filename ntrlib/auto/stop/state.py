@@ -13,9 +13,13 @@ from ntrlib.auto.stop.scale import Scale
 from ntrlib.core.objective import Point
 from ntrlib.parts import LocalModel, Model
 from ntrlib.parts.model.secant import SecantModel
-from ntrlib.solver.progress import Progress
+from ntrlib.solver.progress import Progress, Resume, StartAgain
 
 PATIENCE = 3  # looks in a row that are no better than those before
+
+
+class WithoutJac(Resume):
+    """Go on from this point with the same model, but by differences, and with a look before the first step."""
 
 
 class Headway:
@@ -59,6 +63,14 @@ class State(Progress):
         self.certificate: Certificate | None = None  # the last one that was measured
         self.headway = Headway()
         self.noise.forget()
+
+    def follow(self, decision: Resume | StartAgain) -> None:
+        if not isinstance(decision, WithoutJac):
+            super().follow(decision)
+            return
+        self.remedies.append(decision.remedy)
+        self.objective.forgo_jac()
+        self.begin(decision.point)
 
     @property
     def by_differences(self) -> bool:

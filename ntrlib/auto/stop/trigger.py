@@ -17,6 +17,8 @@ STEPS_PER_VARIABLE, STEPS_AT_LEAST = 5, 25  # between looks without jac; a look 
 def time_to_look(state: State) -> bool:
     if state.point.gnorm == 0:  # no step can be taken
         return True
+    if state.remedies[-1:] == ["do_without_jac"]:  # the gradient is still that of jac
+        return True
     trial = state.trial
     if trial is None:
         return False

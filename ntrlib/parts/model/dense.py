@@ -117,6 +117,7 @@ class _BFGS(SecantModel):
         Hy, s_norm, y_norm = self.solve(y), norm(s), norm(y)
         yHy = y @ Hy
         tau = self._scaling(sy / yHy)
+        # The same update for the inverse, with H scaled by τ first: H⁺ = τH + (us' + su') / s'y.
         u = (0.5 + 0.5 * tau * yHy / sy) * s - (Hy if tau == 1 else tau * Hy)
         if not (sy > EPS * s_norm * y_norm and math.isfinite((norm(u) * s_norm + y_norm * y_norm) / sy)):
             if self.part.self_scaling and self.H[0, 0] < 1e100:

@@ -60,7 +60,7 @@ class ScaledNewton:
         if d is None or not 0 < (descent := -float(model.point.g @ d)) < math.inf:
             return Cauchy().solve(model, radius)  # rounding has cost B its definiteness
         t = min(1.0, radius / norm(d))
-        return (d if t == 1 else t * d), t * (1 - t / 2) * descent
+        return (d if t == 1 else t * d), t * (1 - t / 2) * descent  # m(0) - m(td), since d'Bd = -g'd
 
 
 @dataclass(frozen=True)
