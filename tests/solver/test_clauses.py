@@ -33,7 +33,6 @@ NEEDS = {
     "a small variable gets small steps": (a.curve_fit, ("logistic growth", "in other units"), 5, NONE, 300),
     "a variable comes back from its plateau": (a.curve_fit, ("Gompertz", "ones"), 1, JAC, inf),
     "jac is not blamed for a failed step": (a.curve_fit, ("Hill", "ones"), 5, JAC, inf),
-    "a steep side is not extrapolated": (a.flat_bottom, (2,), 0, NONE, inf),
     "a probe by values has a length at zero": (a.flat_bottom, (2,), 3, NONE, inf),
     "noise is not sought beyond a flat bottom": (a.flat_bottom, (2,), 2, NONE, inf),
     "a zero of f is never too coarse": (a.flat_bottom, (2,), 5, NONE, inf),
@@ -53,6 +52,10 @@ NEEDS = {
     "many variables keep their jac": (a.biased_gradient, (45, 0.01), 5, JAC, 400),
     "a dropped jac is named": (a.biased_gradient, (2, 0.001), 2, JAC, inf),
     "only differences get a regular look": (a.collapsing_amplitude, (1,), 0, JAC, inf),
+    "a probe by values is sized by the noise": (a.noisy_bowl, (2, 1e-4), 1, NONE, 370),
+    "a slope that is not finite is no gradient": (a.wall, (45, inf), 3, NONE, inf),
+    "only the shortest probe shows a narrow valley": (a.raised_valley, (2, 1e12), 2, NONE, inf),
+    "a probe by differences may be long": (a.wall, (45, inf), 1, NONE, inf),
     "a constant is named": (a.constant, (2, 0.0), 0, JAC, inf),
     "with jac no axis is hidden": (a.constant, (2, 1e12), 1, JAC, inf),
 }
@@ -150,9 +153,15 @@ def test_a_success_says_whether_f_fell_to_zero():
     assert "has fallen to zero" in to_zero.message and "least within its precision" in to_one.message
 
 
-def test_a_coarse_f_is_no_narrow_valley():
-    result = minimize(lambda x: 1e15 + (x[0] - 1) ** 2, -3.0)
+def test_a_variable_that_single_precision_hides_is_no_success():
+    result = minimize(lambda x: np.float32(1 + (x[0] - 1) ** 2 + 1e-9 * (x[1] - 3) ** 2), [3.0, 1.0])
     assert result.status is Status.UNRESOLVED_GRADIENT
+
+
+def test_a_model_that_cannot_apply_its_inverse_is_not_asked_for_directions():
+    method = replace(METHODS["auto"], model=parts.SR1(), step=parts.MoreSorensen(), radius=parts.Classical())
+    result = minimize(rosen, [-1.2, 1], jac=rosen_der, method=method)
+    assert result.success and result.x == pytest.approx(1)
 
 
 def test_a_far_minimum_of_a_positive_f_is_not_taken_for_no_minimum():
@@ -160,11 +169,11 @@ def test_a_far_minimum_of_a_positive_f_is_not_taken_for_no_minimum():
     assert result.success and result.x == pytest.approx(1e23)
 
 
-def test_under_gtol_a_gradient_that_cannot_be_resolved_keeps_its_status():
-    assert minimize(lambda x: 1e9 + rosen(x), [-1.2, 1], tol=1e-9).status in (
-        Status.UNRESOLVED_GRADIENT,
-        Status.STALLED,
-    )
+def test_under_gtol_a_dead_end_without_a_cause_keeps_its_status():
+    def g(x):
+        return 4 * (x - 1) ** 3 + 1e-12 * (2 + np.sin(1e9 * x)) * np.where(x < 1, -1, 1)
+
+    assert minimize(lambda x: 1 + (x[0] - 1) ** 4, 3.0, jac=g, tol=0).status is Status.STALLED
 
 
 @pytest.mark.parametrize(("options", "values"), [({}, 3), ({"forward": False}, 5), ({"restarts": 0}, 5)])

@@ -56,8 +56,23 @@ def test_a_dead_end_with_no_gradient_and_no_rejected_step_has_no_cause():
     assert dead_end.explain(state, np.ones(2), "unknown").message == "unknown"
 
 
-def test_a_variable_that_is_exactly_zero_keeps_its_size():
-    assert not measured(lambda x: x[0] - x[0] ** 2, None, 0, start=1)[0].oversized.any()
+@pytest.mark.parametrize(
+    ("f", "x", "collapsed"),
+    [
+        (lambda x: x[0] - x[0] ** 2, 1e-20, True),
+        (lambda x: x[0] - x[0] ** 2, 0, False),
+        (lambda x: 1 + x[0] - x[0] ** 2, 1e-20, False),
+        (lambda x: x[0] + x[0] ** 2, 1e-20, False),
+    ],
+    ids=["collapsed", "exactly zero", "f is not near zero", "f curves up"],
+)
+def test_only_a_variable_that_has_collapsed_loses_its_size(f, x, collapsed):
+    assert measured(f, None, x, start=1)[0].oversized.any() == collapsed
+
+
+def test_a_side_that_is_steeper_than_a_quartic_is_not_extrapolated():
+    state = standing(lambda x: x[0] ** 2 + x[0] ** 10, None, 0.0, start=1)
+    assert state.differences.section(state.point.x, 0.0, np.ones(1), 0.0).curvature == 4
 
 
 def test_a_steep_wall_does_not_make_f_pass_for_zero():

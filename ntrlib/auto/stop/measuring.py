@@ -24,7 +24,7 @@ def certify(state: State) -> Certificate | None:
         return None
     if not found.smooth and state.measure_noise():  # what passed for a kink may have been noise
         return certify(state)
-    if state.by_differences and found.oversized.any():
+    if found.oversized.any():
         state.least_size = np.where(found.oversized, abs(state.point.x), state.least_size)
         state.noise.forget()
         return certify(state)
@@ -38,7 +38,7 @@ def _reuse(state: State) -> Certificate | None:
         return None
     again = replace(last, scale=state.scale(state.point))
     converging = again.gain < state.headway.least_gain / 4
-    return again if again.final or converging else None
+    return again if converging else None
 
 
 def teach_model(state: State, certificate: Certificate) -> None:

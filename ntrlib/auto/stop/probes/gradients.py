@@ -36,7 +36,9 @@ class GradientProbes:
         return v
 
     def _longest(self) -> float:
-        """Short, unless noise in f would drown so short a probe."""
+        """Short, unless noise in f, or a gradient that is made of differences, would drown so short a probe."""
+        if self.objective.jac is None:
+            return 10 * tol.ROUGHLY
         above_noise = 3 * math.sqrt(self.scale.noise / (abs(self.scale.point.f) or math.inf))
         return min(max(tol.GRADIENT_PROBE, above_noise), 10 * tol.ROUGHLY)
 

@@ -51,9 +51,7 @@ def by_values(
             v = mix[j] @ steps  # what is left is a small difference of large numbers, so it is measured anew
         section = differences.section(x, f, steps[j], noise)
         slopes[j], curvatures[j] = section.slope, section.curvature - explained
-        # A probe that is short and yet shows no bend was cut short: a longer one met a jump.
-        met_a_jump = abs(probe.bend) < CLEAR * noise and scale.reach(steps[j]) < tol.NEAR
-        if section.kink or met_a_jump:
+        if section.kink:
             smooth = False
 
     axes = mix @ steps
