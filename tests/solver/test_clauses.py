@@ -146,6 +146,11 @@ def test_an_inflection_is_not_passed_into_where_jac_is_not_finite():
     assert "step_down" not in result.remedies and abs(result.x) < 2e-3
 
 
+def test_a_look_that_fails_on_the_edge_of_the_domain_does_not_end_the_solve():
+    result = minimize(lambda x: inf if x[0] < 1 else (x[0] - 3) ** 2 + np.hypot(1, 5e4 * (x[1] - 1) - 10), [1.0, 1.0])
+    assert "fresh_radius" in result.remedies and result.success and result.x == pytest.approx([3, 1.0002])
+
+
 def test_a_success_says_whether_f_fell_to_zero():
     to_zero, to_one = (
         minimize(lambda x, c: c + rosen(x), [-1.2, 1], (c,), jac=lambda x, c: rosen_der(x)) for c in (0, 1)

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from ntrlib import Status
-from ntrlib.auto.stop import dead_end, measuring
+from ntrlib.auto.stop import dead_end, measuring, trigger
 from ntrlib.auto.stop.probes import probe
 from ntrlib.auto.stop.probes.gradients import GradientProbes
 from ntrlib.auto.stop.probes.values import by_values
+from ntrlib.auto.stop.state import WithoutJac
 from ntrlib.auto.stop.verdict import verdict
 from tests.solver.looks import measured, standing
 
@@ -90,6 +91,13 @@ def test_a_user_who_passed_jac_is_not_told_to_pass_it():
     state = standing(lambda x: 1e15 + (x[0] - 1) ** 2, lambda x: 2 * (x - 1), 1.1, start=30)
     halt = verdict(state, measuring.certify(state))
     assert halt.status is Status.RADIUS_COLLAPSED and "jac" not in halt.message
+
+
+def test_once_jac_is_dropped_no_step_is_taken_on_its_gradient():
+    state = standing(lambda x: 1 + (x[0] - 1) ** 2, lambda x: 2 * (x - 1) + 0.1, 1.0, start=3)
+    assert not trigger.time_to_look(state)
+    state.follow(WithoutJac("do_without_jac", state.point))
+    assert state.by_differences and trigger.time_to_look(state)
 
 
 def test_the_last_curvatures_cost_nothing_while_they_lead_to_the_minimiser():
