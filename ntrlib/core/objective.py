@@ -4,7 +4,7 @@ import math
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from scipy.optimize import HessianUpdateStrategy
@@ -16,7 +16,8 @@ from ntrlib.core.status import Halt, Status
 
 MEMORY = 2**18  # entries of x remembered in all, so that memory does not grow with the iterations
 IMAGINARY = 1e4  # roundings of the largest real part so far: the terms of a sum may be far larger than the sum
-SCHEMES = ("2-point", "3-point", "cs")  # SciPy's names for a derivative that is to be estimated
+Scheme = Literal["2-point", "3-point", "cs"]  # SciPy's names for a derivative that is to be estimated
+SCHEMES = get_args(Scheme)
 
 
 class Point(NamedTuple):

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 from scipy.optimize import HessianUpdateStrategy
 
-from ntrlib.core.objective import Objective
+from ntrlib.core.objective import Objective, Scheme
 from ntrlib.core.validate import as_start, within
 from ntrlib.parts import Model, Radius, Recovery, Reference, Step
 from ntrlib.parts.protocols import NOTES, TRAITS, RecoveryWithState
@@ -21,7 +21,6 @@ from ntrlib.solver.result import Result
 PROTOCOLS = {"reference": Reference, "model": Model, "step": Step, "radius": Radius, "recovery": Recovery}
 MAX_DENSE = 20_000  # one matrix of this order takes 3.2 GB
 
-Scheme = Literal["2-point", "3-point", "cs"]
 Jac: TypeAlias = Callable | bool | Scheme | None
 Hess: TypeAlias = Callable | HessianUpdateStrategy | Scheme | None
 

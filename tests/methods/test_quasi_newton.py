@@ -11,6 +11,7 @@ from scipy.special import expit
 from ntrlib import Problem, Status, compare, minimize, problems
 from ntrlib.auto.parts.sizes import truly_small
 from ntrlib.core.objective import Point
+from tests.solver.awkward import complex_step
 
 T = np.linspace(0, 10, 50)
 
@@ -22,7 +23,7 @@ def squares(curve, t, y):
         with np.errstate(all="ignore"):
             return np.sum((curve(t, *p) - y) ** 2)
 
-    return fun, lambda p: np.array([fun(p + 1e-30j * e).imag * 1e30 for e in np.eye(p.size)])
+    return fun, complex_step(fun)
 
 
 def decay(t, a, k):

@@ -12,6 +12,7 @@ from scipy.optimize import least_squares, rosen, rosen_der
 from benchmarks.fits import fit
 from benchmarks.hard_fits import digits, hard_fit
 from ntrlib import METHODS, Options, Status, minimize
+from tests.solver.awkward import complex_step
 
 RNG = np.random.default_rng(0)
 A, NOISE = RNG.normal(size=(50, 3)), RNG.normal(size=100)
@@ -24,7 +25,7 @@ def solve(request):
 
     @np.errstate(all="ignore")
     def run(f, x0, g=None, **settings):
-        g = g or (lambda x: np.array([f(x + 1e-30j * e).imag * 1e30 for e in np.eye(x.size)]))
+        g = g or complex_step(f)
         return minimize(f, x0, jac=g if request.param else None, **settings)
 
     run.exact = request.param
