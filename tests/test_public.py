@@ -30,7 +30,7 @@ PUBLIC = {f"{module.__name__}.{name}": getattr(module, name) for module in MODUL
 TEXTS = {
     checks.ClaimVerdict: ["holds", "fails", "not exercised", "inconclusive"],
     checks.ProofVerdict: ["proved", "refuted", "bounded", "unknown"],
-    papers.Standing: ["proved", "survived attack", "seen in runs", "fails", "undecided"],
+    papers.Standing: ["proved", "survived attack", "seen in runs", "fails", "undecided", "text missing"],
     Agreement: ["exact", "near", "differs", "not comparable"],
     Confirmation: ["confirmed", "found", ""],
 }

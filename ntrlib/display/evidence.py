@@ -49,7 +49,8 @@ def last_recorded(paper: Paper) -> dict[str, str]:
         return {verdict.name: verdict.standing for verdict in assess(paper).verdicts}
     rows = paper.recorded("claims")
     decided = ClaimVerdict.HOLDS, ClaimVerdict.FAILS
-    return {row["claim"]: row["evidence"] if row["verdict"] in decided else Standing.UNDECIDED for row in rows}
+    found = {row["claim"]: row["evidence"] if row["verdict"] in decided else Standing.UNDECIDED for row in rows}
+    return found | dict.fromkeys(paper.about["missing"], Standing.TEXT_MISSING)
 
 
 def undermined(paper: Paper, standings: Mapping[str, str]) -> dict[str, list[str]]:
@@ -79,7 +80,7 @@ def _checked(paper: Paper, lemma: Lemma, found: Verdict) -> list[list[str]]:
     notes, theorem, below = [found.detail], theorem_of(lemma), found.explanation and found.explanation.render("html")
     if theorem and isinstance(proof := paper.proof(lemma), Convergence) and proof.verdict == ProofVerdict.PROVED:
         below = theorem.shown(proof).argument_html()
-    if found.standing == Standing.UNDECIDED:
+    if found.standing in (Standing.UNDECIDED, Standing.TEXT_MISSING):
         notes.append(worded(paper, found))
     # A check that fails has shown that it can, and needs no near miss.
     if found.verdict != ClaimVerdict.FAILS and (miss := paper.near_miss(lemma)):

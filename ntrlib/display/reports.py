@@ -24,8 +24,8 @@ LEGEND = "A figure after ~ moves when gradients change in the last bit, and so b
 HOW_COUNTED = (
     "Only the authors' own claims count. Table entries that were fitted, repeat others or move with rounding do not."
 )
-SIGNS: dict[str, str] = dict(zip(STANDINGS, "■▣□✗?"))
-COLOURS: dict[str, str] = dict(zip(STANDINGS, ("#7fd1b9", "#b5dcf2", "#e8f1f7", "#f7b48a", "#dddddd")))
+SIGNS: dict[str, str] = dict(zip(STANDINGS, "■▣□✗?–"))
+COLOURS: dict[str, str] = dict(zip(STANDINGS, ("#7fd1b9", "#b5dcf2", "#e8f1f7", "#f7b48a", "#dddddd", "#f4f0e0")))
 FIGURES: dict[str, str] = {
     Agreement.EXACT: "exact",
     Agreement.NEAR: "within 10% or 2",
@@ -120,12 +120,13 @@ def counts(reports: Iterable[Report]) -> Table:
 def worded(key: Source, verdict: Verdict) -> str:
     """The evidence for a claim that holds; otherwise the verdict, with the gap that it hangs on."""
     gap = load(key).about["gaps"].get(verdict.name)
-    if verdict.verdict == ClaimVerdict.INCONCLUSIVE and gap:
+    if gap and (verdict.verdict == ClaimVerdict.INCONCLUSIVE or verdict.lacks_text):
         measured: dict[str, str] = {
             ClaimVerdict.HOLDS: " (nothing broke it in our version)",
             ClaimVerdict.FAILS: " (it fails in our version)",
         }
-        return f"inconclusive{measured.get(verdict.outcome, '')}: {gap}"
+        word = "not judged" if verdict.lacks_text else "inconclusive"
+        return f"{word}{measured.get(verdict.outcome, '')}: {gap}"
     return verdict.evidence if verdict.verdict == ClaimVerdict.HOLDS else verdict.verdict
 
 

@@ -16,6 +16,7 @@ MAX_BYTES = 1_000_000
 MOST_INTEGERS = 10**7  # in a range
 OWN = "Our own questions"
 ANY = "*"  # stands for a name of the author's choice
+CLAIM = {"uses": [str]} | dict.fromkeys(("place", "apart", "repairs", "gap", "missing", "given", "why"), str)
 SCHEMA = {
     "format": int,
     "title": str,
@@ -25,10 +26,10 @@ SCHEMA = {
     "assumptions": [str],
     "errata": [str],
     "parameters": {ANY: {"label": str, "range": str | list, "slider": [Real], "choices": {ANY: str | Real}}},
-    "explorer": {"main": [str], "reference": str, "lemma": str, "chain": {ANY: str}, "start": [Real]},
+    "explorer": {"main": [str], "tried": [Real], "reference": str, "lemma": str, "chain": {ANY: str}, "start": [Real]},
     "columns": {ANY: str},
     "problems": {ANY: str},
-    "claims": {ANY: {"place": str, "apart": str, "uses": [str], "repairs": str, "gap": str, "given": str, "why": str}},
+    "claims": {ANY: CLAIM},
 }
 KINDS: dict[Any, str] = {int: "a whole number", Real: "a number", str: "text in quotes", bool: "true or false"}
 # The macros of LaTeX whose first letter TOML takes for an escape, between double quotes. A \n is most often meant.
@@ -133,7 +134,7 @@ def failed_supports(claims: dict[str, Any], name: str, fails: Callable[[str], bo
 
 
 def read(folder: Path, key: str) -> dict[str, Any]:
-    """The file's keys, with defaults; and from them `ranges`, `places`, `apart`, `gaps`, `given` and `why`."""
+    """The file's keys, with defaults; and from them `ranges`, `places`, `apart`, `gaps`, `missing`, `given` and `why`."""
     path = folder / "paper.toml"
     try:
         about: dict[str, Any] = {
@@ -152,13 +153,18 @@ def read(folder: Path, key: str) -> dict[str, Any]:
     for name, entry in claims.items():
         if "apart" in entry:
             apart.setdefault(entry["apart"], []).append(name)
+
+    def texts(topic: str) -> dict[str, str]:
+        return {name: entry[topic] for name, entry in claims.items() if topic in entry}
+
     return about | {
         "places": {name: entry.get("place", "") for name, entry in claims.items() if "apart" not in entry},
         "apart": apart,
         "own_questions": apart.get(OWN, []),
-        "gaps": {name: entry["gap"] for name, entry in claims.items() if "gap" in entry},
-        "given": {name: entry["given"] for name, entry in claims.items() if "given" in entry},
-        "why": {name: entry["why"] for name, entry in claims.items() if "why" in entry},
+        "gaps": texts("gap") | texts("missing"),  # a missing text is the widest of gaps
+        "missing": texts("missing"),
+        "given": texts("given"),
+        "why": texts("why"),
     }
 
 

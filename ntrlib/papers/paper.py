@@ -103,6 +103,7 @@ class Paper:
 
     def fairly(self, verdict: Verdict) -> Verdict:
         """An outcome that hangs on a gap that we filled is not the paper's, whichever way it goes."""
+        verdict = verdict._replace(lacks_text=verdict.name in self.about["missing"])
         if verdict.verdict in (ClaimVerdict.HOLDS, ClaimVerdict.FAILS) and verdict.name in self.about["gaps"]:
             return verdict._replace(verdict=ClaimVerdict.INCONCLUSIVE, outcome=verdict.verdict)
         return verdict

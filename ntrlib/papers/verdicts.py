@@ -26,6 +26,8 @@ class Standing(StrEnum):
     """It is false as printed: a run or a measurement contradicts it."""
     UNDECIDED = "undecided"
     """The evidence is inconclusive, or no run exercised the claim."""
+    TEXT_MISSING = "text missing"
+    """Our copy of the paper lacks the text that the claim is about, so we do not judge it."""
 
     __repr__ = str.__repr__  # inside a tuple or a dict too, it prints as the plain string
 
@@ -56,10 +58,13 @@ class Verdict(NamedTuple):
     outcome: ClaimVerdict | Literal[""] = ""  # the verdict as measured, if a gap that we filled makes it inconclusive
     explanation: Explanation | None = None  # of the counterexample
     rests_on: tuple[str, ...] = ()  # the claims that fail, and that its proof uses
+    lacks_text: bool = False  # our copy of the paper does not have what the claim is about
 
     @property
     def standing(self) -> Standing:
-        """The evidence for a claim that holds; otherwise whether it fails or is undecided."""
+        """The evidence for a claim that holds; otherwise whether it fails, is undecided, or cannot be judged."""
+        if self.lacks_text:
+            return Standing.TEXT_MISSING
         if self.verdict == ClaimVerdict.HOLDS:
             return self.evidence
         return Standing.FAILS if self.verdict == ClaimVerdict.FAILS else Standing.UNDECIDED
