@@ -1,6 +1,7 @@
 """All that a notebook shows: verdicts, tables, figures and widgets. A paper is one from `papers.load`, or its name."""
 
 from ntrlib.display import reports
+from ntrlib.display.argument import convergence
 from ntrlib.display.cells import published
 from ntrlib.display.evidence import answer, checked, error_ratios, findings, guard
 from ntrlib.display.plots import canvas, curves, intervals
@@ -14,9 +15,9 @@ from ntrlib.papers.verdicts import loose
 from ntrlib.tables.table import Table
 
 __all__ = [
-    "Table", "answer", "canvas", "checked", "compose", "curves", "error_ratios", "experiments", "explore", "findings",
-    "guard", "intervals", "live_table", "loose", "preview", "proof_map", "published", "references", "region",
-    "scoreboard", "small_print", "standings", "verdicts",
+    "Table", "answer", "canvas", "checked", "compose", "convergence", "curves", "error_ratios", "experiments",
+    "explore", "findings", "guard", "intervals", "live_table", "loose", "preview", "proof_map", "published",
+    "references", "region", "scoreboard", "small_print", "standings", "verdicts",
 ]  # fmt: skip
 
 

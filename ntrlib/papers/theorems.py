@@ -19,6 +19,10 @@ Fact = Literal["floor", "rejections", "ceiling"]
 FACTS: dict[Fact, str] = {"floor": COLLAPSE, "rejections": STUCK, "ceiling": CYCLE}
 
 
+def _how_soon(count: int | None, counted: str) -> str:
+    return "at each success" if (count, counted) == (1, "successes") else f"within {count} {counted}"
+
+
 @dataclass(frozen=True)
 class Theorem:
     """The check of a theorem, or of one `fact` of its proof. `counting` is as in `deciding.Goal`."""
@@ -47,7 +51,8 @@ class Theorem:
     def verdict(self, claim: Claim, found: Convergence) -> Verdict:
         verdict = Verdict(claim.name, claim.statement, ClaimVerdict.INCONCLUSIVE, found.reason, "check")
         if found.verdict == ProofVerdict.PROVED:
-            size = f"N = {found.N}{' at the default parameters' if found.example else ''}"
+            where = "At the default parameters, the" if found.example else "The"
+            size = f"{where} ceiling falls {_how_soon(found.N, self.counted)}"
             detail = ". ".join(
                 [f"for {found.covers}", *found.remarks, *([size] if self.fact in (None, "ceiling") else [])]
             )

@@ -89,13 +89,14 @@ class Steady:
     def words(self) -> tuple[str, str]:
         short = f"A step no longer than σ‖g‖ has a ratio of at least {self.ratio:.4g}"
         rank = "a factor of the radius" if self.power else "the radius"
-        failing = "Each failure multiplies" if self.failures == 1 else f"Any {self.failures} failures in a row multiply"
+        p = self.failures
+        failing = "Each rejection multiplies" if p == 1 else f"Any {p} rejections in a row multiply"
         if self.grow is not None:
             growth = f"no trial multiplies it by more than {self.grow:.4g}"
         else:
             growth = "a success may raise it as far as Δ_max"
         return (
-            f"{short}, so the radius stays above δ = {self.floor_text}.",
+            f"{short}, so the radius stays above the floor δ = {self.floor_text}.",
             f"{failing} {rank} by {self.shrink:.4g} or less, and {growth}.",
         )
 
@@ -120,6 +121,23 @@ class Steady:
             return _times(p, f"(S + 1) ln({largest}/{floor}) / {rate}") + unfinished
         first = f"{self.first:.4g}" if self.first else largest
         return _times(p, f"({_times(p, '(S + 1)')} ln {self.grow:.4g} + ln({first}/{floor})) / {rate}") + unfinished
+
+
+def constants_of(run: Run) -> dict[str, float]:
+    """The arguments of a `Bound`, other than ε, at the best values that this run allows."""
+    t, problem, searched = run.trace, run.problem, run.trace.outcome == "recovered"
+    moves = (t.x_next - t.x)[searched]
+    cosines = -rowdot(t.g[searched], moves) / t.gnorm[searched] / lengths(moves)
+    return {
+        "L": problem.lipschitz,
+        "M": t.model_norm.max(),
+        "gap": t.f[0] - problem.floor,
+        "tau": min(cauchy_share(run), 0.99),
+        "horizon": lengths(t.horizon).max(),
+        "curvature": t.model_least.min(),
+        "cosine": min(cosines.min(initial=1.0), 1.0),
+        "largest": t.radius.max(),
+    }
 
 
 @dataclass(frozen=True)
@@ -157,41 +175,36 @@ class Bound:
         within("cosine", cosine, "(0, 1]")
         within("horizon", horizon := M if horizon is None else horizon, "[0, inf)")
 
-        steepest = math.sqrt(2 * L * gap)  # no ‖g‖ is larger where f ≤ f0
-        sigma = safe_share(self.steady.ratio, tau, M, error_constant(L, M, steepest * horizon, self.setting.is_conic))
-        if self.steady.needs_curvature:
-            sigma = min(sigma, self._least_curvature(curvature))
+        sigma = self._sigma(L, M, gap, tau, horizon, curvature)
         gain = self.accept * tau * eps * self.steady.least_radius(sigma, eps)
         if self.wolfe:
             gain = min(gain, search_gain(*self.wolfe, cosine, eps, L))
         successes = self.falling.successes(gain, gap)
         return 1 + successes + self.steady.failed(successes, sigma, eps, largest)
 
+    def _sigma(self, L: float, M: float, gap: float, tau: float, horizon: float, curvature: float | None) -> float:
+        steepest = math.sqrt(2 * L * gap)  # no ‖g‖ is larger where f ≤ f0
+        sigma = safe_share(self.steady.ratio, tau, M, error_constant(L, M, steepest * horizon, self.setting.is_conic))
+        return min(sigma, self._least_curvature(curvature)) if self.steady.needs_curvature else sigma
+
     def _least_curvature(self, given: float | None) -> float:
         if given is None and not self.setting.least_curvature:
-            raise ValueError("no bound holds for this radius rule without a floor on the curvature: pass `curvature`")
+            raise ValueError("to count the trials of this radius rule, pass `curvature`, a lower bound on it")
         within("curvature", least := self.setting.least_curvature if given is None else given, "(0, inf)")
         return least
 
     def on(self, run: Run) -> Array:
         """At each trial, the bound for the least ‖g‖ so far, with the run's own constants; or else infinity."""
-        t, problem, searched = run.trace, run.problem, run.trace.outcome == "recovered"
-        moves = (t.x_next - t.x)[searched]
-        cosines = -rowdot(t.g[searched], moves) / t.gnorm[searched] / lengths(moves)
-        constants = {
-            "L": problem.lipschitz,
-            "M": t.model_norm.max(),
-            "gap": t.f[0] - problem.floor,
-            "tau": min(cauchy_share(run), 0.99),
-            "horizon": lengths(t.horizon).max(),
-            "curvature": t.model_least.min(),
-            "cosine": min(cosines.min(initial=1.0), 1.0),
-            "largest": t.radius.max(),
-        }
+        constants, least_gnorms = constants_of(run), np.minimum.accumulate(run.trace.gnorm).tolist()
         try:
-            return np.array([self(eps, **constants) for eps in np.minimum.accumulate(t.gnorm).tolist()])
+            return np.array([self(eps, **constants) for eps in least_gnorms])
         except ValueError:  # the run is outside the hypotheses
-            return np.full(len(t), np.inf)
+            return np.full(len(least_gnorms), np.inf)
+
+    def floor(self, eps: float, constants: Mapping[str, float]) -> float:
+        """δ, which the radius stays above while ‖g‖ ≥ `eps`, for the `constants` of a run."""
+        sigma = self._sigma(*(constants[name] for name in ("L", "M", "gap", "tau", "horizon", "curvature")))
+        return self.steady.least_radius(sigma, eps)
 
     @property
     def usual_tau(self) -> float:
@@ -209,16 +222,19 @@ class Bound:
         lines = [
             "at most S + F + 1 trials are made while ‖g‖ ≥ ε, with",
             f"S = {filling}{_times(falling.within, f'(1 + (f₀ − f_low)/{fall})')} successes",
-            f"F = {steady.failed_text()} failures",
-            f"d = {gain}",
-            f"δ = {steady.floor_text}",
+            f"F = {steady.failed_text()} rejections",
+            f"d = {gain}, the least decrease of a success",
+            f"δ = {steady.floor_text}, the floor of the radius",
             f"σ = min(1, 1/M, {1 - steady.ratio:.4g} τ/{error}{', m' * steady.needs_curvature})",
         ]
-        meanings = [f"τ is the share of the Cauchy decrease (by default {self.usual_tau:g})"]
+        meanings = [
+            "L is the gradient's Lipschitz constant, and M bounds ‖B‖",
+            f"τ is the share of the Cauchy decrease (by default {self.usual_tau:g})",
+        ]
         if is_conic:
             meanings.append("A bounds ‖α‖ (by default M)")
         if steady.needs_curvature:
-            meanings.append("m is a floor on the curvature")
+            meanings.append("m is a lower bound on the curvature")
         if self.wolfe:
             meanings.append("a is the least cosine between a search and −g (by default 1)")
         if steady.reads_largest and not steady.largest:

@@ -171,4 +171,4 @@ class Reference:
         free, exact = self._shares()
         if found := self._first([*free, exact[-1]], [ceiling.covers], is_counted, is_uncounted):
             return found
-        raise Undecided("without it, the ceiling must keep a share of each gain, and nothing shows that it does")
+        raise Undecided("without it, the ceiling must keep a share of each decrease, and nothing shows that it does")

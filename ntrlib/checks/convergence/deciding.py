@@ -154,7 +154,7 @@ class Decision:
         self.assumed |= dict.fromkeys(words.assumptions(built))
         with _missing(NO_CEILING):
             if world.possible(branch.domain, method.accept <= 0) is not None:
-                raise Undecided("with accept = 0 a success may gain nothing")
+                raise Undecided("with accept = 0 a success may give no decrease")
             references = partial(Reference, Walk(world, method, "reference", branch.domain), self.symbols)
             ceiling = world.linear_first(lambda: references().ceiling(self.goal.counting))
         if self.goal.counting:
@@ -165,7 +165,7 @@ class Decision:
         if radius.needs_curvature and not setting.least_curvature:
             with _missing(f"{NO_FLOOR}, unless the curvature has one ({GIVE_FLOOR})"):
                 if not recovers:
-                    raise Undecided("without it, a run of failures may leave the radius as small as it likes")
+                    raise Undecided("without it, a run of rejections may leave the radius as small as it likes")
                 world.linear_first(lambda: references().after_one_gain(ceiling))
         return Certificate(ceiling, radius)
 

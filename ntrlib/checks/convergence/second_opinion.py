@@ -74,7 +74,7 @@ def _against_the_radius(trace: Trace, is_success: np.ndarray, steady: Steady, si
     successes, failures = np.cumsum(is_success).tolist(), np.cumsum(~is_success).tolist()
     for k in range(len(trace) - 1):
         if failures[k] > steady.failed(successes[k], sigma, EPS, radii.max()) + SLACK:
-            return f"by trial {k} there have been too many failures"
+            return f"by trial {k} there have been too many rejections"
     return ""
 
 

@@ -10,8 +10,9 @@ from ntrlib.parts import AdaptiveRule
 from ntrlib.solver.method import Method
 
 WITHOUT_FLOOR = (
-    "That floor, and so the bound, needs a floor m on the curvature. The limit does not: each run of failures ends in "
-    "a success of a fixed gain, of which the ceiling keeps a share. So failures cease, and a floor follows."
+    "That floor, and so the bound on the trials, needs a lower bound m on the curvature. The theorem itself does not. "
+    "Each run of rejections ends in a success with a fixed decrease, which lowers the ceiling by a fixed amount. "
+    "So the rejections cease, and after the last one the radius has a floor."
 )
 
 
@@ -23,7 +24,7 @@ def hypotheses(method: Method | None, setting: Setting) -> str:
     share = f"the share τ = {setting.cauchy:g}" if setting.cauchy else "some fixed share τ"
     search = ""
     if method and has_wolfe_search(method):
-        search = " A search may take any direction whose cosine with −g has a positive floor."
+        search = " A search may take any direction whose cosine with −g has a positive lower bound."
     return (
         "that f is bounded below with a Lipschitz gradient. The method's own model and step are replaced: "
         f"B_k is {matrix}{horizon}, and the step is any that gives {share} of the Cauchy decrease.{search} "
