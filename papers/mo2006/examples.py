@@ -1,4 +1,4 @@
-"""Mo et al. (2006): the counterexample at ω = 0, and the faulty methods that the checks must catch."""
+"""Mo et al. (2006): its counterexamples, and the faulty methods that the checks must catch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,8 +13,8 @@ from ntrlib.core.arrays import Array
 from ntrlib.core.objective import Objective, Point
 from ntrlib.methods.mo2006 import mo2006
 from ntrlib.papers import NearMiss
-from ntrlib.parts import Cauchy, DaiZhang, LocalModel, Trial
-from ntrlib.problems.problem import bowl
+from ntrlib.parts import Cauchy, DaiZhang, ExactHessian, LocalModel, MoreSorensen, Trial
+from ntrlib.problems.problem import Problem, bowl
 from ntrlib.solver.method import Method
 
 METHOD = mo2006()
@@ -74,6 +74,15 @@ def stall(omega: int = 0, steps: int = 600) -> Run:
     return run(hopping(omega), bowl(x0=2.0), maxiter=steps)
 
 
+def quartic() -> Run:
+    """Algorithm 2.1 on x⁴ from 1, with the Hessian for B. It has x_k = (2/3)^k, and f^r = 1 up to k = v.
+
+    Newton's step always fits and has a ratio above 1, so none of the choices that the paper leaves open has a say.
+    """
+    problem = Problem("x⁴", lambda x: x[0] ** 4, np.ones(1), lambda x: 4 * x**3, lambda x: np.diag(12 * x**2))
+    return run(replace(METHOD, model=ExactHessian(), step=MoreSorensen()), problem)
+
+
 _plain = near_misses.plain
 LAGGING = NearMiss(
     "the rule without (1.4)",
@@ -98,5 +107,5 @@ UPHILL = NearMiss(
     "a search that ends just above f^r", _plain(METHOD, recovery=Creep(miss=lambda d: 0 * d)), near_misses.OVERSHOT
 )
 BOASTFUL = NearMiss(
-    "a predicted reduction 1% too large", replace(NEWTON, step=Misreported(NEWTON.step, 1.01)), CENTRED[1], 100
+    "a predicted decrease 1% too large", replace(NEWTON, step=Misreported(NEWTON.step, 1.01)), CENTRED[1], 100
 )

@@ -77,10 +77,11 @@ def tight_runs() -> list[Run]:
     return [*newton_runs(), run(NEWTON, near_misses.CURVED)]
 
 
-def searches(run: Run) -> tuple[Array, Array]:  # the moves s, and which are searches that rounding does not blur
+def searches(run: Run) -> tuple[Array, Array]:
     t = run.trace
-    s = t.x_next - t.x
-    return s, (t.outcome == "recovered") & (lengths(s) > 1e-8 * lengths(t.x))
+    s = t.x_next - t.x  # the move of each iteration
+    measurable = lengths(s) > 1e-8 * lengths(t.x)  # a shorter move is mostly rounding
+    return s, (t.outcome == "recovered") & measurable
 
 
 def wolfe_constants(run: Run) -> tuple[float, float]:
@@ -129,8 +130,8 @@ def lemma_3_3(run: Any) -> Iterator[Inequality]:
 def eq_3_12(run: Any) -> Iterator[Inequality]:
     t, (s, searched), wolfe = run.trace, searches(run), run.method.recovery
     L = lengths(t.g_next - t.g) / lengths(s)
-    gain = wolfe.theta * (1 - wolfe.sigma) / L * (rowdot(t.g, s) / lengths(s)) ** 2
-    yield Inequality(t.f_next, t.reference - gain, premise=searched)
+    decrease = wolfe.theta * (1 - wolfe.sigma) / L * (rowdot(t.g, s) / lengths(s)) ** 2
+    yield Inequality(t.f_next, t.reference - decrease, premise=searched)
 
 
 def ceiling_never_rises(run: Any) -> Iterator[Inequality]:
@@ -185,7 +186,7 @@ def _local(claim: Claim, control: NearMiss) -> Lemma:
 
 _creeping = near_misses.creeping(METHOD)
 _follows = "if p > v and f falls, then f^r ≤ f^max"
-_falls = "if each iteration gains a fixed amount, f^r falls without end"
+_falls = "if each iteration ends a fixed amount below f^r, then f^r falls without end"
 LEMMAS = (
     Lemma(
         Claim("Eq. 2.1", f"our dogleg steps have ‖Bs + g‖ ≤ {ZETA}‖g‖ on the table's problems", eq_2_1),

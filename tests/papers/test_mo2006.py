@@ -14,12 +14,12 @@ from ntrlib.checks.measures import cauchy_share, local_runs
 from ntrlib.methods.mo2006 import mo2006, mo2006_tables, tracls_tables
 from ntrlib.papers import Family
 from ntrlib.papers.paper import table_cells
-from ntrlib.parts import DaiZhang
+from ntrlib.parts import DaiZhang, Monotone
 from ntrlib.parts.recovery import CompoundHalving
 
 PAPER = papers.load("mo2006")
-examples, readings, tables = (
-    import_module(f".{name}", PAPER.code.__package__) for name in ("examples", "readings", "tables")
+empirical, examples, readings, tables = (
+    import_module(f".{name}", PAPER.code.__package__) for name in ("empirical", "examples", "readings", "tables")
 )
 
 
@@ -159,3 +159,13 @@ def test_tracls_takes_its_first_radius_from_algorithm_2_1():
 def test_a_bad_theta_is_refused():
     with pytest.raises(ValueError, match="theta"):
         CompoundHalving(1.0)
+
+
+def test_the_reference_lags_on_the_quartic_with_other_values_for_what_we_assumed():
+    quartic = examples.quartic()
+    other = replace(mo2006(c0=0.99, c1=4.0, c3=0.9), model=quartic.method.model, step=quartic.method.step)
+    lagging = run(other, quartic.problem)
+    np.testing.assert_allclose(lagging.trace.x[:, 0], (2 / 3) ** np.arange(len(quartic.trace)))
+    assert empirical.nearer_reference(lagging).verdict == "fails"
+    monotone = run(replace(other, reference=Monotone()), quartic.problem)
+    assert empirical.nearer_reference(monotone).verdict == "holds"
