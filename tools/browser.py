@@ -25,7 +25,12 @@ SETTINGS = {
     "apputils-extension/themes": {"adaptive-theme": True},  # light or dark, as the page's colour scheme says
 }
 WIDGET = re.compile(r"\b(?:show|widgets)\.(explore|compose|region|references|live_table)\(")
-FOLDERS = {"JUPYTER_RUNTIME_DIR": "run", "JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "spaces"}
+FOLDERS = {
+    "JUPYTER_DATA_DIR": "data",  # which holds the list of trusted notebooks
+    "JUPYTER_RUNTIME_DIR": "run",
+    "JUPYTERLAB_SETTINGS_DIR": "settings",
+    "JUPYTERLAB_WORKSPACES_DIR": "spaces",
+}
 SESSION = "window.jupyterapp?.shell.currentWidget?.sessionContext"
 
 
@@ -49,6 +54,12 @@ class Lab(NamedTuple):
         cells = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
         metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), self.folder / f"{name}.ipynb")
+        with self.opened(page, name):
+            yield
+
+    @contextmanager
+    def opened(self, page: Page, name: str) -> Iterator[None]:
+        """Open a notebook of the folder, and wait for a kernel in which nothing has run."""
         page.goto(f"http://127.0.0.1:{self.port}/lab/tree/{name}.ipynb?reset&token={self.token}")
         kernel = f"{SESSION}?.session?.kernel"
         ready = f"{kernel}?.status === 'idle' && {kernel}.connectionStatus === 'connected'"

@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from sphinx.util.matching import patfilter
 from ntrlib import METHODS
 from ntrlib.display.widgets import one_step, sequence
 from ntrlib.display.widgets.land import survey
-from ntrlib.display.widgets.panel import OFFLINE, asset
+from ntrlib.display.widgets.panel import ASLEEP, OFFLINE, asset
 from ntrlib.display.widgets.scene import follow, scene, twin
 from ntrlib.display.widgets.subject import subject
 from ntrlib.papers import KEYS
@@ -46,9 +45,7 @@ def mounted(name: str, script: str, data: dict[str, Any]) -> str:
 
 
 def _spread(scale: Any) -> list[Any]:
-    """A few of a control's values, from end to end."""
-    if isinstance(scale, list):
-        return [value for _, value in scale]
+    """A few of a slider's values, from end to end."""
     if len(scale) == 2:
         return [float(f"{value:.2g}") for value in np.geomspace(scale[0], scale[1], 5)]
     low, high, step = scale
@@ -56,16 +53,21 @@ def _spread(scale: Any) -> list[Any]:
 
 
 def stored_explorer(key: str) -> str:
-    """It steps through runs for a few values of the paper's first main parameter."""
+    """It steps through runs for a few values of the paper's first main parameter, and for those that are `tried`."""
     shown, methods = subject(key), {}
     label, scale, own = shown.parameters[shown.main[0]]
-    for value in sorted({*_spread(scale), own}):
-        with suppress(ValueError):  # a slider may run past what the paper allows
+    tried = shown.explorer.get("tried", [])
+    names = {value: name for name, value in scale} if isinstance(scale, list) else {}
+    for value in dict.fromkeys([*names, *tried]) if names else sorted({own, *tried, *_spread(scale)}):
+        try:
             methods[value] = shown.build(**{shown.main[0]: value})
+        except ValueError:  # a slider may run past what the paper allows
+            if value in tried:
+                raise
     pairs = {value: [follow(each, shown.opening) for each in (m, twin(m))] for value, m in methods.items()}
     data = {
         "label": label,
-        "values": list(pairs),
+        "values": [names.get(value, value) for value in pairs],
         "own": list(pairs).index(own),
         "land": survey(shown.opening, np.vstack([track.points for track in pairs[own]])).drawing(),
         "scenes": [scene(shown, *pair) for pair in pairs.values()],
@@ -76,6 +78,11 @@ def stored_explorer(key: str) -> str:
 def _fold(cell: dict[str, Any], what: str) -> None:
     prompts = {"code_prompt_show": f"Show the {what}", "code_prompt_hide": f"Hide the {what}"}
     cell["metadata"] |= {"tags": ["hide-input"], "mystnb": prompts}
+
+
+def _is_asleep(output: dict[str, Any]) -> bool:
+    """Whether this is the advice to run the notebook, which Jupyter saves with each widget."""
+    return "".join(output.get("data", {}).get("text/html", "")).startswith(ASLEEP)
 
 
 def without_kernel(notebook: dict[str, Any]) -> dict[str, Any]:
@@ -94,6 +101,7 @@ def without_kernel(notebook: dict[str, Any]) -> dict[str, Any]:
             stored = mounted(name, f"{name}.js", LESSONS[name]())
         elif name == "preview" and key in explored:  # the explorer stands in for the still picture of itself
             cell["outputs"], stored = [], ""
+        cell["outputs"] = [output for output in cell["outputs"] if not _is_asleep(output)]
         for data in (output.get("data", {}) for output in cell["outputs"]):
             if OFFLINE in "".join(data.get("text/plain", "")) and (stored or "image/png" not in data):
                 data.clear()

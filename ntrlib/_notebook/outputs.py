@@ -15,6 +15,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import output_from_msg
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+ASLEEP = '<div class="ntr-asleep">'  # opens what one of our widgets shows in place of a view with no model
 UP, ERASE = "\x1b[A", ("\x1b[K", "\x1b[2K")  # tqdm moves the cursor up between nested bars
 CONTROLS = re.compile(r"([\n\r\x08]|\x1b\[(?:A|2?K))")
 BAR_TIMES = r" \[\d[\d:]+(?:<[\d:?]+)?, +[^\],\n]*/[^\],\n]*(, [^\]\n]*)?\] *"  # as in [00:01<00:00, 9.5it/s, f=3]
@@ -103,7 +104,7 @@ def tidy(outputs: list[NotebookNode], folder: Path) -> list[NotebookNode]:
     for output in outputs:
         if output.output_type == "stream" and streams.setdefault(output.name, output) is not output:
             streams[output.name].text += output.text
-        else:
+        elif not output.get("data", {}).get("text/html", "").startswith(ASLEEP):
             kept.append(output)
     for output in kept:
         if output.output_type == "stream":

@@ -1,5 +1,7 @@
 """The widgets in JupyterLab and the built site, in Chromium. Set NTRLIB_SCREENSHOTS to a folder to keep pictures."""
 
+import io
+import json
 import os
 import re
 import subprocess
@@ -8,9 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
-from ntrlib import Method, parts
+from ntrlib import Method, parts, show
 from ntrlib.checks import run
 from ntrlib.display.widgets import one_step, sequence
 from ntrlib.papers import KEYS
@@ -54,6 +57,7 @@ def page(chromium):
     """A laptop's window. An error in its console, or a request that would leave the machine, fails the test."""
     page, faults = chromium.new_page(viewport=browser.WINDOW), []
     page.set_default_timeout(120_000)
+    page.excused = ["debug_request"]  # a restart cuts off Jupyter's debugger
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.route(
@@ -61,7 +65,7 @@ def page(chromium):
     )
     yield page
     page.close()
-    assert [fault for fault in faults if "debug_request" not in fault] == []  # a restart cuts off Jupyter's debugger
+    assert [fault for fault in faults if not any(excuse in fault for excuse in page.excused)] == []
 
 
 def photograph(page, name, **options):
@@ -108,7 +112,7 @@ def test_a_notebook_opens_on_a_live_widget(lab, page, path):
         browser.run_all(page)
         panel = page.locator(".widget-vbox").first
         if browser.widget_in(cells[first]) in ("region", "references"):
-            expect(panel.get_by_role("status")).to_contain_text(re.compile("fall|through|refuse"))
+            expect(panel.get_by_role("status")).to_contain_text(re.compile("decrease|through|reject"))
         elif browser.widget_in(cells[first]) == "compose":
             expect(panel.get_by_role("status")).to_contain_text("Yours solved")
             before = panel.locator("table").text_content()
@@ -219,6 +223,153 @@ print("ready")"""
         photograph(page, "restart")
 
 
+EACH_WIDGET = [
+    f"{IMPORT}\nshow.{call}"
+    for call in ("explore('ye2018')", "region()", "references()", "live_table('ye2018')", "compose()")
+]
+FINISHED = "() => [...document.querySelectorAll('.ntr-rows')].map(e => e.ariaBusy).join() == 'false,false'"
+STATE = """panel => JSON.stringify([
+    panel.innerText,
+    [...panel.querySelectorAll('input, select')].map(e => [e.value, e.checked]),
+    [...panel.querySelectorAll('.ntr-marks, .ntr-land, .ntr-values')].map(e => e.innerHTML),
+])"""
+CLIPPED_MENUS = """all => all.filter(menu => {
+    const [pen, style] = [document.createElement('canvas').getContext('2d'), getComputedStyle(menu)];
+    pen.font = style.font;
+    const room = menu.clientWidth - parseFloat(style.paddingLeft) - parseFloat(style.paddingRight);
+    return pen.measureText(menu.selectedOptions[0].text).width > room + 1;
+}).map(menu => menu.value)"""
+TICK_TO_HANDLE = """all => all.map(e => {
+    const [track, handle] = [e, e.querySelector('.noUi-handle')].map(each => each.getBoundingClientRect());
+    const tick = parseFloat(getComputedStyle(e).gridTemplateColumns);
+    return Math.abs(track.left + tick - handle.left - handle.width / 2);
+})"""
+
+
+def test_each_widget_resets_to_how_it_opened(lab, page):
+    with lab.notebook(page, "reset", EACH_WIDGET):
+        browser.run_all(page)
+        page.wait_for_function(FINISHED)
+        explorer, region, references, table, composer = panels = page.locator(".ntr-whole").all()
+        opening = [panel.evaluate(STATE) for panel in panels]
+
+        step_through(explorer)
+        explorer.get_by_label("zoom").check()
+        explorer.get_by_role("button", name="Play").click()
+        for name in "more", "claims":
+            explorer.get_by_role("button", name=name).click()
+        explorer.get_by_label("problem").select_option(label="wood")
+        expect(explorer.get_by_label("size n")).to_have_value("4")
+        explorer.locator(".noUi-handle").first.press("End")
+        expect(explorer.get_by_role("alert")).to_contain_text("Refused")
+        region.get_by_label("radius").fill("1.2")
+        region.locator(".ntr-drag").press("ArrowUp")
+        references.locator("select").select_option(index=2)
+        references.locator(".ntr-drag").press("ArrowUp")
+        references.locator(".ntr-rules").press("ArrowDown")
+        table.get_by_label("reading").select_option(index=1)
+        table.get_by_role("button", name="more").click()
+        composer.get_by_label("radius").select_option(label="Cui")
+        composer.get_by_label("baseline").select_option(label="BFGS")
+        expect(composer.get_by_role("status")).to_contain_text("and BFGS")
+
+        for panel, state in zip(panels, opening):
+            assert panel.evaluate(STATE) != state
+            panel.get_by_role("button", name="Reset").click()
+            page.wait_for_function(
+                f"([panel, state]) => ({STATE})(panel) == state", arg=[panel.element_handle(), state]
+            )
+
+
+def test_the_controls_and_the_tables_can_be_read_on_a_laptop(lab, page):
+    cells = [
+        f"{IMPORT}\nshow.explore('ye2018')",
+        "show.explore('cui2014')",
+        "show.compose()",
+        "show.live_table('cui2014')",
+        "show.published('ye2018', 'ye2018', 'ye2018-tables')",
+        "show.published('cui2014')",
+    ]
+    with lab.notebook(page, "laptop", cells):
+        browser.run_all(page)
+        page.wait_for_function(FINISHED)
+        expect(page.locator(".jp-RenderedHTML table")).to_have_count(3)
+        for button in page.get_by_role("button", name="more", exact=True).all():
+            button.click()
+        expect(page.locator(".ntr-controls:visible")).to_have_count(7)
+        assert page.locator(".jp-OutputArea-output div:has(> table)").evaluate_all(CUT_OFF) == []
+        assert page.locator(".ntr-controls :is(.widget-label, .widget-readout):visible").evaluate_all(CUT_OFF) == []
+        assert page.locator(".ntr-controls select:visible").evaluate_all(CLIPPED_MENUS) == []
+        assert max(page.locator(".slider-container:visible").evaluate_all(TICK_TO_HANDLE)) < 2
+        page.set_viewport_size(browser.WINDOW | {"height": 3400})
+        photograph(page, "laptop")
+
+
+@pytest.mark.parametrize("paper", [0, 255], ids=["dark", "light"])
+def test_an_exact_cell_stands_out_more_than_a_near_one(page, paper):
+    table = show.published("ye2018", "ye2018").html
+    page.set_content(f'<body style="background:rgb({paper} {paper} {paper})">{table}')
+    shaded = page.locator("td[style*=background]")
+    exact, near = (
+        abs(Image.open(io.BytesIO(cells.first.screenshot())).convert("L").getpixel((2, 2)) - paper)
+        for cells in (shaded.filter(has_not_text="→"), shaded.filter(has_text="→"))
+    )
+    assert exact > 1.5 * near > 0
+
+
+def test_a_saved_notebook_opens_on_its_stills_and_says_to_run_it(lab, page):
+    page.excused.append("widget model not found")  # Jupyter logs it, whatever the reader sees
+    advice = page.get_by_text("To start it, run the notebook").filter(visible=True)
+    stills, live = page.locator(".jp-OutputArea img:visible"), page.locator(".ntr:visible")
+    with lab.notebook(page, "saved", [*EACH_WIDGET, "show.preview('ye2018')"]):
+        browser.run_all(page)
+        page.wait_for_function(FINISHED)
+        page.locator(".jp-CodeCell").last.locator("img").wait_for()
+        assert (advice.count(), stills.count(), live.count()) == (0, 1, 5)
+        page.evaluate("jupyterapp.commands.execute('docmanager:save')")
+    copy = json.loads((lab.folder / "saved.ipynb").read_text("utf-8"))
+    copy["metadata"]["title"] = "A change that Jupyter has not signed"
+    (lab.folder / "untrusted.ipynb").write_text(json.dumps(copy))
+    for name, errors in ("saved", 5), ("untrusted", 0):  # only a trusted notebook looks for its widgets
+        with lab.opened(page, name):
+            expect(advice).to_have_count(5)
+            expect(page.get_by_text("Error displaying widget")).to_have_count(errors)
+            assert "Error displaying" not in page.locator(".jp-Notebook").inner_text() and stills.count() == 3
+            photograph(page, name)
+            browser.run_all(page)
+            expect(live).to_have_count(5)
+            expect(advice).to_have_count(0)
+
+
+# Each widget's script is loaded from a blob. This one takes longer than the two seconds that anywidget allows.
+SLOW_SCRIPTS = """window.Blob = class extends Blob {
+    constructor(parts, options) {
+        const wait = options?.type == 'text/javascript' ? ['await new Promise(done => setTimeout(done, 3000));'] : [];
+        super([...wait, ...parts ?? []], options);
+    }
+}"""
+
+
+def test_the_widgets_start_and_answer_in_a_throttled_browser(lab, page):
+    page.excused.append("Failed to initialize model")
+    late = []
+    page.on("pageerror", late.append)
+    with lab.notebook(page, "throttled", EACH_WIDGET):
+        page.evaluate(f"void ({SLOW_SCRIPTS})")
+        page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": 4})
+        browser.run_all(page)
+        explorer, region, references, table, composer = (page.locator(".ntr-whole").nth(i) for i in range(5))
+        expect(explorer.locator(".ntr-words").first).to_contain_text("Accepted uphill")
+        explorer.get_by_label("problem").select_option(label="wood")
+        expect(explorer.locator(".ntr-plane").first).to_contain_text("radius")
+        expect(region.get_by_role("status")).to_contain_text("Accepted")
+        references.locator("select").select_option(label="a steady descent")
+        expect(references.get_by_role("status")).to_contain_text("lets every value through")
+        expect(table.get_by_role("status")).to_contain_text(re.compile(r"differ\.$"))
+        expect(composer.get_by_role("status")).to_contain_text("Yours solved")
+        assert late  # so anywidget's limit did pass
+
+
 def test_a_dragged_value_moves_the_references_and_a_users_text_stays_text(lab, page):
     folder = lab.folder / "theirs"
     folder.mkdir()
@@ -235,7 +386,7 @@ def test_a_dragged_value_moves_the_references_and_a_users_text_stays_text(lab, p
     with lab.notebook(page, "theirs", cells):
         browser.run_all(page)
         lesson, explorer = page.locator(".widget-vbox").first, page.locator(".widget-vbox").nth(1)
-        expect(lesson.get_by_role("status")).to_contain_text("<u>g GuMo(eta=0.2) would refuse f2 ")
+        expect(lesson.get_by_role("status")).to_contain_text("<u>g GuMo(eta=0.2) would reject f2 ")
         for text in "<u>m", "<u>$a$", "<u>r", "<u>l", "<u>f":
             expect(explorer).to_contain_text(text)
         expect(page.locator(".widget-vbox u, .widget-vbox mjx-container")).to_have_count(0)
@@ -275,10 +426,15 @@ def test_the_region_agrees_with_the_library_without_a_kernel(page):
 
 def test_the_references_offer_stored_sequences_without_a_kernel(page):
     page.set_content(site_tools.mounted("references", "references.js", sequence.stored()))
+    opening = page.locator(".ntr").inner_html()
+    expect(page.locator(".ntr-values .ntr-bars")).to_have_count(2)
     page.locator(".ntr-rules").click(position={"x": 40, "y": 8})
-    expect(page.get_by_role("status")).to_contain_text("Monotone() would refuse f2, f4, f6, f8, f10, f12, f14 ")
-    page.get_by_label("values", exact=False).first.select_option(label="a steady fall")
+    expect(page.locator(".ntr-values .ntr-bars")).to_have_count(3)
+    expect(page.get_by_role("status")).to_contain_text("Monotone() would reject f2, f4, f6, f8, f10, f12, f14 ")
+    page.get_by_label("values", exact=False).first.select_option(label="a steady descent")
     expect(page.get_by_role("status")).to_contain_text("lets every value through")
+    page.get_by_role("button", name="Reset").click()
+    assert page.locator(".ntr").inner_html() == opening
 
 
 def test_the_front_page_has_three_doors_on_its_first_screen(site, page):
@@ -314,13 +470,16 @@ def test_every_page_of_the_site_is_typeset_and_its_links_lead_somewhere(site, pa
 def test_the_site_steps_through_stored_runs(site, page, key):
     page.goto(next(site.glob(f"notebooks/*{key}.html")).as_uri())
     explorer = page.locator("[data-widget=explorer]").first
+    opening = explorer.inner_text()
     step_through(explorer)
     slider, paths = explorer.locator(".ntr-choice input"), set()
     for value in range(int(slider.get_attribute("max")) + 1):
         slider.fill(str(value))
         explorer.get_by_label("Trial", exact=True).fill("0")
         paths.add(explorer.locator(".ntr-marks .ntr-future").first.get_attribute("points"))
-    assert len(paths) >= 3
+    assert len(paths) >= min(3, value + 1)
+    explorer.get_by_role("button", name="Reset").click()
+    assert explorer.inner_text() == opening
 
 
 def test_the_site_can_be_searched_and_has_the_api(site, page):

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import ipywidgets
 import numpy as np
 import pytest
+from nbformat.v4 import new_output
 
 from ntrlib import METHODS, papers, parts, show
+from ntrlib._notebook import outputs
 from ntrlib.checks import run
 from ntrlib.checks.claims.ranges import parse
 from ntrlib.display import widgets
@@ -71,6 +73,13 @@ def test_any_default_and_range_give_a_slider_that_holds_the_default_and_stays_in
 def test_a_given_slider_is_moved_to_the_default(slider, default):
     made = control("a", scale(default, {"slider": slider}, None, bool), default)
     assert setting(made) == default and on_a_notch(made)
+
+
+@pytest.mark.parametrize(
+    ("spec", "value", "place"), [((0, 1.2, 0.05), 0.3, 25), ((0, 20, 1), 2, 10), ((0.01, 100), 10, 75)]
+)
+def test_a_slider_has_a_tick_at_its_default(spec, value, place):
+    assert control("a", spec, value).layout.grid_template_columns == f"{place}.00% auto"
 
 
 def test_a_bare_folder_gets_a_control_for_each_keyword(tmp_path):
@@ -182,6 +191,24 @@ def test_a_refused_state_is_answered_with_the_last_one(make, find, state, monkey
     assert (sent[-1]["method"], sent[-1]["state"]) == ("update", last) and member.get_state(list(state)) == last
 
 
+@pytest.mark.parametrize("make", MAKERS)
+def test_the_advice_to_run_the_notebook_is_shown_and_not_stored(make, monkeypatch, tmp_path):
+    widget, shown = make(), []
+    monkeypatch.setattr("IPython.display.display", lambda *bundles, raw: shown.extend(bundles))
+    widget._ipython_display_()
+    assert "run the notebook" in shown[0]["text/html"] and outputs.WIDGET_VIEW in shown[1]
+    (stored,) = outputs.tidy([new_output("display_data", bundle) for bundle in shown], tmp_path)
+    assert stored.data["text/plain"] == repr(widget) and set(stored.data) <= {"text/plain", "image/png"}
+
+
+def test_the_references_open_with_two_rules_or_with_all_of_the_readers():
+    def drawn(lesson):
+        return [line.get_label().partition(":")[0] for line in lesson.still().axes[0].get_lines()]
+
+    assert drawn(show.references()) == ["f", "window max", "Gu–Mo"]
+    assert drawn(show.references(rules=dict(zip("abc", sequence.RULES.values())))) == ["f", "a", "b", "c"]
+
+
 def test_the_lines_are_the_references_of_a_real_run():
     for rule in parts.ZhangHager(), parts.DaiZhang(), parts.Blend():
         t = run(replace(YE, reference=rule), "rosenbrock", maxiter=30).trace
@@ -192,7 +219,7 @@ def test_the_references_follow_the_values_and_bring_a_still_picture():
     lesson = show.references(np.array([4, 2, 3]), [parts.GuMo(0.5), parts.GuMo(0.25)])
     lesson.canvas.set_state({"values": [4, 0, 3]})
     assert lesson.canvas.answer["lines"] == [[4, 2], [4, 1]]
-    assert "GuMo 1: refuses k = 2" in [text.get_text() for text in lesson.still().axes[0].get_legend().get_texts()]
+    assert "GuMo 1: rejects k = 2" in [text.get_text() for text in lesson.still().axes[0].get_legend().get_texts()]
     assert {"image/png", "application/vnd.jupyter.widget-view+json"} < set(show.region()._repr_mimebundle_())
 
 

@@ -31,7 +31,7 @@ def columns(explorer, side=0):
 
 
 @pytest.mark.parametrize("key", papers.KEYS)
-def test_it_opens_on_an_uphill_step_that_the_twin_refuses(key, coarse):
+def test_it_opens_on_an_uphill_step_that_the_twin_rejects(key, coarse):
     explorer = widgets.explore(key)
     ours, twin = columns(explorer), columns(explorer, 1)
     k = ours["lenient"].index(True)
@@ -86,7 +86,7 @@ def test_contours_are_level_curves_even_in_a_narrow_valley():
 
 def test_every_problem_can_be_chosen_and_the_size_follows(monkeypatch, coarse):
     monkeypatch.setattr(scene, "MAX_STEPS", 3)
-    explorer = widgets.explore("ye2018")
+    explorer = widgets.explore("ye2018", "rosenbrock")
     for name in reversed(MENU):
         explorer.controls["problem"].value = name
         problem = problems.get(name, explorer.controls["n"].value)
@@ -102,6 +102,50 @@ def test_a_click_sets_the_start_and_the_window_moves_only_if_it_must():
     assert columns(explorer)["x"][0] == columns(explorer, 1)["x"][0] == [0.5, 0.75] and explorer.stage.land is window
     explorer.start.value = "5, 5"
     assert columns(explorer)["x"][0] == [5, 5] and explorer.stage.land["high"][0] > 5
+
+
+@pytest.mark.parametrize("detour", [{"problem": "wood"}, {"problem": "beale"}, {"n": 4}])
+def test_the_opening_example_comes_back_with_its_problem(detour, coarse):
+    explorer = widgets.explore("ye2018")
+    opening = explorer.stage.scene, explorer.stage.land
+    for name, value in *detour.items(), *((name, explorer.controls[name].value) for name in detour):
+        explorer.controls[name].value = value
+    assert (explorer.stage.scene, explorer.stage.land) == opening
+
+
+def test_a_problem_does_not_inherit_the_size_of_the_last(coarse):
+    explorer = widgets.explore("ye2018", "wood")
+    explorer.controls["problem"].value = "rosenbrock"
+    assert columns(explorer)["x"][0] == [-0.7, 1.8]
+
+
+@pytest.mark.parametrize("typed", ["-0.7, 1.8", "(-0.7, 1.8)", "−0.7, 1.8", "[−7e−1; 1.8]", " –0.7 1.8 "])
+def test_a_typed_start_is_read_and_the_window_follows_it(typed, coarse):
+    explorer = widgets.explore("ye2018")
+    window = explorer.stage.land
+    explorer.start.value = "50, 50"
+    explorer.start.value = typed
+    assert columns(explorer)["x"][0] == [-0.7, 1.8] and explorer.stage.land == window
+    explorer.start.value = "1, two"
+    assert explorer.stage.error == "Refused: the start must be numbers, such as -1.2, 1, and not '1, two'"
+
+
+@pytest.mark.parametrize("key", ["ye2018", "simple-conic"])
+def test_the_last_trial_has_the_reference_that_a_longer_run_goes_on_to(key, monkeypatch, coarse):
+    monkeypatch.setattr(scene, "MAX_STEPS", 9)
+    terms = widgets.explore(key).stage.scene["lemma"]["terms"]
+    t = run(key, subject(key).opening, maxiter=12).trace
+    assert terms[-1] == [t.f_next[len(terms) - 1], t.reference[len(terms)], t.reference[len(terms) - 1]]
+
+
+def test_the_heading_counts_the_marks_apart_from_the_uphill_steps(coarse):
+    explorer, kinds = widgets.explore("ye2018"), set()
+    for explorer.controls["eta"].value in 0.05, 0.1, 0.2, 0.5:
+        c = columns(explorer)
+        marks, uphill = sum(c["lenient"]), np.greater(c["f_next"], c["f"]).sum()
+        assert f" {marks} ▲, {uphill} uphill" in explorer.stage.scene["sides"][0]["summary"]
+        kinds.add(marks > uphill)
+    assert True in kinds
 
 
 def bowl(x):

@@ -1,8 +1,13 @@
 """What becomes of a notebook's cells on the site."""
 
+import json
+import re
+
 import nbformat.v4 as v4
+import pytest
 
 from ntrlib.display.widgets.panel import OFFLINE
+from ntrlib.display.widgets.subject import subject
 from tools import site
 
 WIDGET, STILL = {"text/plain": OFFLINE}, {"text/plain": OFFLINE, "image/png": ""}
@@ -25,6 +30,20 @@ def test_each_kind_of_cell_is_kept_folded_replaced_or_removed(monkeypatch):
     cells[-1].metadata.jupyter = {"source_hidden": True}
     for cell, (source, _, tags, part) in zip(site.without_kernel({"cells": cells})["cells"], given, strict=True):
         assert cell.metadata.get("tags") == tags and part in str(cell.outputs), source
+
+
+def stored_values(monkeypatch, **explorer):
+    monkeypatch.setattr("ntrlib.display.widgets.scene.MAX_STEPS", 3)
+    monkeypatch.setattr("ntrlib.display.widgets.land.GRID", (9, 5))
+    monkeypatch.setattr(site, "subject", lambda key: subject(key)._replace(explorer=explorer))
+    return json.loads(re.search(r'"values":(\[.*?\])', site.stored_explorer("simple-conic"))[1])
+
+
+def test_the_site_stores_a_run_for_each_value_that_is_tried(monkeypatch):
+    assert {0.123, 0.8} < set(stored_values(monkeypatch, main=["eta"], tried=[0.8, 0.123]))
+    assert stored_values(monkeypatch, main=["conic"]) == ["conic", "b = 0"]
+    with pytest.raises(ValueError, match="eta must lie"):
+        stored_values(monkeypatch, main=["eta"], tried=[1.1])
 
 
 def test_every_page_is_in_the_navigation_once():

@@ -13,7 +13,7 @@ from ntrlib.checks import converges
 from ntrlib.checks.findings.verdicts import ProofVerdict
 from ntrlib.comparison import Comparison, compare
 from ntrlib.display import plots
-from ntrlib.display.widgets.controls import CHOICES, QUICK, control, strip
+from ntrlib.display.widgets.controls import CHOICES, QUICK, control, reset_button, strip
 from ntrlib.display.widgets.panel import Panel, View
 from ntrlib.display.widgets.rows import Rows, page
 from ntrlib.named import METHODS
@@ -108,11 +108,21 @@ class Composer(Panel):
             for role, choices in CHOICES.items()
         }
         controls["baseline"], self.rows = control("baseline", [BASELINE, "BFGS", *METHODS], BASELINE), Rows()
+        self._settling = False
         super().__init__(composed_view, controls)
 
     def _arrange(self) -> list[Any]:
-        return [strip(*(menu.add_class("ntr-wide") for menu in self.controls.values())), self.rows]
+        return [strip(*self.controls.values(), reset_button(self._reset)), self.rows.drawing]
+
+    def _reset(self) -> None:
+        self._settling = True
+        for menu in self.controls.values():
+            menu.index = 0
+        self._settling = False
+        self.redraw()
 
     def redraw(self, change: object = None) -> None:
+        if self._settling:
+            return
         self.rows.begin(_pages(**self._values()), at_once=True)
         super().redraw()

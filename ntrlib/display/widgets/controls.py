@@ -1,6 +1,7 @@
 """What a reader can change, and the control that stands for each kind of value."""
 
 import math
+from collections.abc import Callable
 from numbers import Integral
 from typing import Any
 
@@ -43,12 +44,22 @@ def control(label: str, spec: Any, value: Any) -> Any:
     if len(spec) == 2:
         slider = w.FloatLogSlider(min=low, max=high, step=step, **common)
     elif isinstance(step, Integral) and value == int(value):
-        return w.IntSlider(min=low, max=high, step=step, **common)
+        slider = w.IntSlider(min=low, max=high, step=step, **common)
     else:
         low, high = min(round(low, 14), value), max(round(high, 14), value)
         slider = w.FloatSlider(min=low, max=high, step=step, readout_format=".3g", **common)
-    slider.own = value
+    mark(slider, value)
     return slider
+
+
+def mark(control: Any, value: Any) -> None:
+    """Make this `value` the control's own. A slider shows it by a tick, which widgets.css draws between two columns."""
+    control.own = value
+    if isinstance(control, w.IntSlider | w.FloatSlider | w.FloatLogSlider):
+        place = math.log10(value) if isinstance(control, w.FloatLogSlider) else value
+        percent = 100 * (place - control.min) / ((control.max - control.min) or 1)
+        control.layout.grid_template_columns = f"{max(percent, 0):.2f}% auto"
+        control.tooltip = f"The tick marks the default, {value:g}"
 
 
 def setting(control: Any) -> Any:
@@ -68,6 +79,12 @@ def paper_controls(key: Source) -> dict[str, Any]:
 def strip(*controls: Any) -> Any:
     """Controls side by side, on as many lines as they need."""
     return w.Box(controls).add_class("ntr-controls")
+
+
+def reset_button(reset: Callable[[], None]) -> Any:
+    button = w.Button(description="Reset", tooltip="Go back to how it opened")
+    button.on_click(lambda _: reset())
+    return button
 
 
 def fold(label: str, content: Any) -> Any:

@@ -50,6 +50,24 @@ export function contour({ g, model: [a, b, , c, alpha1 = 0, alpha2 = 0] }, level
   return pieces;
 }
 
+// A slider with a tick under its default. `share` says how far along that is, from 0 to 1.
+export const ticked = (attributes, share) =>
+  `<span class="ntr-ticked" style="--own:${share}"><input type="range" ${attributes}></span>`;
+export const RESET = '<button class="ntr-reset" type="button" title="Go back to how it opened">Reset</button>';
+
+// What anywidget takes from a script. `render` is given its element, the model of a `Drawn` in panel.py, and a function
+// with which to listen to that model for as long as the element is shown.
+export const widget = (render) => ({
+  async render({ model, el }) {
+    const source = await model.widget_manager.get_model(model.get("source").replace("IPY_MODEL_", ""));
+    const stop = render(el, source, (event, listener) => source.on(event, listener, el));
+    return () => {
+      source.off(null, null, el);
+      stop?.();
+    };
+  },
+});
+
 // Where a pointer is, in the picture's own units.
 export const pointed = (svg, event) =>
   new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());

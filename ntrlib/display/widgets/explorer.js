@@ -1,6 +1,20 @@
 // Steps through the two runs that scene.py describes. Nothing here solves, and scrubbing never asks the kernel.
 
-import { contour, dot, HEIGHT, label, line, mark, number, numbers, pointed, WIDTH } from "./draw.js";
+import {
+  contour,
+  dot,
+  HEIGHT,
+  label,
+  line,
+  mark,
+  number,
+  numbers,
+  pointed,
+  RESET,
+  ticked,
+  WIDTH,
+  widget,
+} from "./draw.js";
 
 const STRIP = 112; // the height of the chart under the plane
 const PACE = 350; // milliseconds for each trial while playing
@@ -16,15 +30,15 @@ const KEY = {
   "model's contours": '<path class="ntr-model" d="M0 11Q9 -3 18 11"/>',
   accepted: '<circle class="ntr-accepted" cx="9" cy="7" r="4"/>',
   rejected: '<path class="ntr-rejected" d="M5 3l8 8m0 -8l-8 8"/>',
-  "accepted thanks to the reference": '<path class="ntr-lenient" d="M9 2l5 9h-10z"/>',
+  "only the reference lets it through": '<path class="ntr-lenient" d="M9 2l5 9h-10z"/>',
 };
 const FRAME = `<div class="ntr-transport">
     <button class="ntr-play" type="button">Play</button>
     <button class="ntr-back" type="button" aria-label="Previous trial">‹</button>
     <button class="ntr-on" type="button" aria-label="Next trial">›</button>
     <input class="ntr-scrub" type="range" min="0" aria-label="Trial"><output></output>
-    <button class="ntr-jump" type="button" title="The next step that the monotone test would refuse">Next ▲</button>
-    <label><input class="ntr-zoom" type="checkbox"> zoom</label></div>
+    <button class="ntr-jump" type="button" title="The next step that only the reference lets through: the monotone twin would reject it">Next ▲</button>
+    <label><input class="ntr-zoom" type="checkbox"> zoom</label>${RESET}</div>
   <p class="ntr-error" role="alert" hidden></p><div class="ntr-sides">${SIDE}${SIDE}</div>
   <div class="ntr-key">${Object.entries(KEY)
     .map(([name, mark]) => `<span><svg viewBox="0 0 18 14" aria-hidden="true">${mark}</svg> ${name}</span>`)
@@ -116,9 +130,9 @@ function words(scene, side, t, k) {
   let ratio = `(${reference} − ${minus}) / ${number(t.predicted)} = <b>${number(t.ratio)}</b> ${test}`;
   if (t.ratio === null) ratio = "undefined here";
   else if (t.ratio === 1 && quotient < 1) ratio = "lost in rounding, so the model is believed";
-  const move = t.f_trial > t.f ? `uphill from ${f}` : "with little gain";
+  const move = t.f_trial > t.f ? `uphill from ${f}` : "though f barely falls";
   const fate = t.lenient
-    ? `<b class="ntr-warm">Accepted ${move}.</b> Against f<sub>k</sub> it would fail.`
+    ? `<b class="ntr-warm">Accepted ${move}.</b> The twin would reject it.`
     : {
         accepted: "<b>Accepted.</b>",
         rejected: "<b>Rejected:</b> x stays where it is.",
@@ -127,7 +141,7 @@ function words(scene, side, t, k) {
   const lines = [`(${side.symbol} − f<sub>trial</sub>) / pred = ${ratio}`, fate];
   if (side === scene.sides[0] && scene.lemma) {
     const { name, statement, terms, broken } = scene.lemma;
-    const chain = numbers(terms[k].filter((v) => v !== null)).join(" ≤ ");
+    const chain = numbers(terms[k]).join(" ≤ ");
     lines.push(`${name}, ${statement}: &nbsp;${chain} ${broken[k] ? '<b class="ntr-warm">fails</b>' : "✓"}`);
   }
   return lines.map((text) => `<div>${text}</div>`).join("");
@@ -137,7 +151,8 @@ const rows = (columns) =>
   columns.f.map((_, k) => Object.fromEntries(Object.entries(columns).map(([n, c]) => [n, c[k]])));
 
 // Builds the explorer in `root`. `onStart` is given a clicked point; without it the start is fixed.
-function mount(root, onStart) {
+// `onReset` restores whatever chooses the runs.
+function mount(root, onReset, onStart) {
   root.classList.add("ntr");
   root.innerHTML = FRAME;
   const find = (selector) => root.querySelector(selector);
@@ -180,6 +195,12 @@ function mount(root, onStart) {
   find(".ntr-on").onclick = byHand((k) => k + 1);
   find(".ntr-jump").onclick = byHand((k) => (nextLenient(k) < 0 ? nextLenient(-1) : nextLenient(k)));
   zoom.onchange = draw;
+  find(".ntr-reset").onclick = () => {
+    pause();
+    [moved, zoom.checked, scrub.value] = [false, false, Math.max(0, nextLenient(-1))];
+    draw();
+    onReset();
+  };
   play.onclick = () => {
     if (timer) return pause();
     if (!moved || scrub.value === scrub.max) go(0);
@@ -211,6 +232,7 @@ function mount(root, onStart) {
       if (newLand !== land)
         section.querySelector(".ntr-land").innerHTML = (newLand.paths ?? []).map((d) => `<path d="${d}"/>`).join("");
     });
+    if (newScene.sides[0].columns.f[0] !== runs?.[0][0].f) moved = false; // another start, or another problem
     [scene, land, runs] = [newScene, newLand, newScene.sides.map((side) => rows(side.columns))];
     const count = Math.max(runs[0].length, runs[1].length);
     const all = (...names) => runs.flat().flatMap((t) => names.map((name) => t[name]));
@@ -231,30 +253,32 @@ function mount(root, onStart) {
 
 // For a page with no kernel: a slider chooses among stored runs.
 export function mountStored(root, { label: name, values, own, land, scenes }) {
-  const { show } = mount(root);
-  const choice = document.createElement("label");
+  const { show } = mount(root, () => choose(own));
+  const [choice, last] = [document.createElement("label"), values.length - 1];
   choice.className = "ntr-choice";
-  choice.innerHTML = `<b></b> <input type="range" max="${values.length - 1}" value="${own}"> <span></span>`;
-  const [title, slider, readout] = choice.children;
+  choice.innerHTML = `<b></b> ${ticked(`max="${last}"`, own / (last || 1))} <span></span>`;
+  const [[title, , readout], slider] = [choice.children, choice.querySelector("input")];
+  function choose(i) {
+    slider.value = i;
+    readout.textContent = `${values[i]}${i === own ? " (the default)" : ""}`;
+    show(scenes[i], land);
+  }
   title.textContent = name;
-  slider.oninput = () => {
-    readout.textContent = `${values[slider.value]}${slider.valueAsNumber === own ? " (the default)" : ""}`;
-    show(scenes[slider.value], land);
-  };
+  slider.oninput = () => choose(slider.valueAsNumber);
   root.prepend(choice);
-  slider.oninput();
+  choose(own);
 }
 
-function render({ model, el }) {
-  const { show, pause } = mount(el, (x) => {
+function render(el, model, on) {
+  const onStart = (x) => {
     model.set("clicked", [...x, Date.now()]);
     model.save_changes();
-  });
+  };
+  const { show, pause } = mount(el, () => model.send("reset"), onStart);
   const update = () => show(JSON.parse(model.get("scene")), model.get("land"), model.get("error"));
-  model.on("change:scene", update);
-  model.on("change:error", update);
+  on("change", update);
   update();
   return pause;
 }
 
-export default { render };
+export default widget(render);

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import anywidget
 import numpy as np
 import traitlets
 from matplotlib.collections import LineCollection
@@ -13,7 +12,7 @@ from ntrlib.checks import run
 from ntrlib.core.arrays import Array
 from ntrlib.display import plots
 from ntrlib.display.widgets.land import survey
-from ntrlib.display.widgets.panel import Lesson, asset
+from ntrlib.display.widgets.panel import Drawn, Lesson
 from ntrlib.problems import Problem
 from ntrlib.solver.method import Method
 
@@ -47,8 +46,8 @@ def still() -> plots.Picture:
     )
     trace, land = run(method, VALLEY, maxiter=1).trace, survey(VALLEY, np.array(CORNERS))
     t, x, g, d = trace[0], trace.x[0], trace.g[0], trace.step[0]
-    title = f"The model predicts a fall of {t.predicted:.2f}, and f falls by {t.f - t.f_trial:.2f}"
-    figure, (above, side) = plots.canvas(f"{title}: the ratio is {t.ratio:.2f}, so the step is {t.outcome}", 2, 3.3)
+    title = f"The model predicts a decrease of {t.predicted:.2f}, and f falls by {t.f - t.f_trial:.2f}"
+    figure, (above, side) = plots.canvas(f"{title}: the ratio is {t.ratio:.2f}, so it is {t.outcome}", 2, 3.3)
 
     def model(steps: Array) -> Array:
         return t.f + steps @ g + np.sum(steps @ _hessian(x) * steps, axis=-1) / 2
@@ -64,16 +63,16 @@ def still() -> plots.Picture:
     shares = np.linspace(-0.1, 1.1, 61)
     side.plot(shares, VALLEY.fun((x + np.outer(shares, d)).T), "o-", markevery=[5, 55], label="f")
     side.plot(shares, model(np.outer(shares, d)), "o--", markevery=[55], color=plots.COLOURS[4], label="its model")
-    side.set(xticks=[0, 1], xticklabels=["x", "x + d"], ylabel="value", title="Both along the step")
+    side.set(xticks=[0, 1], xticklabels=["x", "x + s"], ylabel="value", title="Both along the step")
     side.legend(frameon=False)
     return figure
 
 
-class _Canvas(anywidget.AnyWidget):
-    _esm, _css = asset("region.js"), asset("widgets.css")
+class _Canvas(Drawn):
     data = traitlets.Dict().tag(sync=True)
 
 
 def region() -> Lesson:
     """A function, its quadratic model and the trust region. Drag the point, and see the ratio test."""
-    return Lesson("A model and its region", _Canvas(data=stored()), still).remove_class("ntr-whole")  # needs no kernel
+    lesson = Lesson("A model and its region", _Canvas("region.js", data=stored()), still)
+    return lesson.add_class("ntr-alone")  # needs no kernel

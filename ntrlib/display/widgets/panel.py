@@ -3,21 +3,25 @@
 import base64
 import re
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from html import escape
 from pathlib import Path
 from typing import Any
 
+import anywidget
 import ipywidgets as w
-from traitlets import TraitError
+from traitlets import Instance, TraitError, Unicode
 
 from ntrlib.display.plots import Picture
 from ntrlib.display.widgets.controls import setting
 
 View = tuple[Picture, str]
 OFFLINE = "run this notebook in Jupyter to move its controls"
+ASLEEP = '<div class="ntr-asleep">'  # _notebook/outputs.py knows the output by this, and does not store it
+RUN_IT = "This widget is not running. To start it, run the notebook: <b>Run ▸ Run All Cells</b>."
 
 
+@cache
 def asset(name: str) -> str:
     """A file beside this one. A script comes with what it imports, since a widget is sent as one text."""
     text = Path(__file__).with_name(name).read_text("utf-8")
@@ -39,7 +43,7 @@ def _members(thing: Any) -> Iterator[Any]:
     """Every widget within a widget, layouts and styles too."""
     if isinstance(thing, w.Widget):
         yield thing
-        thing = [thing._trait_values.get(name) for name in ("children", "layout", "style")]
+        thing = [thing._trait_values.get(name) for name in ("children", "layout", "style", "source")]
     for each in thing if isinstance(thing, list | tuple) else ():
         yield from _members(each)
 
@@ -49,6 +53,22 @@ def _set_or_restore(widget: Any, state: dict[str, Any]) -> None:
         type(widget).set_state(widget, state)
     except TraitError:
         widget.send_state([name for name in state if name in widget.keys])
+
+
+class _Drawing(anywidget.AnyWidget):
+    _esm, _css = Unicode().tag(sync=True), asset("widgets.css")
+    source = Instance(w.Widget).tag(sync=True, **w.widget_serialization)
+
+
+class Drawn(w.Widget):
+    """The state that a `script` draws in the browser. Its `drawing` is the widget to show.
+
+    The two are apart because anywidget drops every message to a widget whose script took over two seconds to load.
+    """
+
+    def __init__(self, script: str, **state: Any) -> None:
+        super().__init__(**state)
+        self.drawing = _Drawing(_esm=asset(script), source=self)
 
 
 class Whole(w.VBox):
@@ -66,6 +86,16 @@ class Whole(w.VBox):
             for member in _members([self, *vars(self).values()]):
                 member.close()
 
+    def _ipython_display_(self) -> None:
+        """The widget, after what a reader sees whenever it is not running: a line of advice, and its still if any."""
+        from IPython.display import display
+
+        bundle, still = self._repr_mimebundle_(), ""
+        if png := bundle.get("image/png"):  # hidden unless the style applies, since Jupyter then shows the bundle's
+            still = f'<img src="data:image/png;base64,{png}" alt="A still of the widget" style="display:none">'
+        asleep = f"{ASLEEP}<style>{asset('asleep.css')}</style><p>{RUN_IT}</p>{still}</div>"
+        display({"text/html": asleep}, bundle, raw=True)
+
     def __repr__(self) -> str:
         return f"<Widget: {OFFLINE}>"
 
@@ -73,10 +103,10 @@ class Whole(w.VBox):
 class Lesson(Whole):
     """A widget that brings a still picture of itself, for wherever no script runs."""
 
-    def __init__(self, title: str, canvas: Any, still: Callable[[], Picture]) -> None:
+    def __init__(self, title: str, canvas: Drawn, still: Callable[[], Picture]) -> None:
         self.title, self.canvas, self.still = title, canvas, still
         super().__init__()
-        self.assemble([canvas])
+        self.assemble([canvas.drawing])
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         return super()._repr_mimebundle_(**options) | {

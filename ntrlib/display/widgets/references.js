@@ -1,27 +1,27 @@
 // A sequence of values under every reference. The rules are Python's: only a kernel can follow a dragged value.
 
-import { arrows, dot, drag, label, line, mark, number } from "./draw.js";
+import { arrows, dot, drag, label, line, mark, number, RESET, widget } from "./draw.js";
 
 const [GUTTER, CHART, ROW] = [104, 210, 19]; // pixels: for the rules' names, the chart's height, and each rule's row
 const COLOURS = ["#8a8a8a", "#dd6410", "#12996f", "#b06ad8", "#c49a00", "#e0568a", "#1ba8bd", "#a0714f"];
-const FRAME = `<div class="ntr-transport"><label>values <select></select></label> <i></i></div>
+const FRAME = `<div class="ntr-transport"><label>values <select></select></label> <i></i>${RESET}</div>
   <p class="ntr-error" role="alert" hidden></p>
   <svg class="ntr-values" tabindex="0" role="application" aria-label="The values; the arrow keys move them"></svg>
   <svg class="ntr-rules" tabindex="0" role="application" aria-label="The rules; the arrow keys choose one"></svg>
   <div class="ntr-words" role="status"><b></b> <code></code> <span></span></div>`;
 
 // `onChange` is given the values after each change; without it they cannot be dragged.
-export function mountStored(root, { rules, stored }, onChange) {
+export function mountStored(root, { rules, opening, stored }, onChange) {
   root.classList.add("ntr", "ntr-lesson");
   root.innerHTML = FRAME;
   const find = (selector) => root.querySelector(selector);
   const [menu, chart, table] = [find("select"), find(".ntr-values"), find(".ntr-rules")];
-  let [chosen, held, { values, lines }] = [Math.min(2, rules.length - 1), 1, stored[0]];
+  let [chosen, held, { values, lines }] = [opening.at(-1), 1, stored[0]];
   let [width, low, high] = [];
   const gap = () => (width - GUTTER) / values.length;
   const x = (k) => GUTTER + (k + 0.5) * gap();
   const y = (v) => 10 + ((high - v) / (high - low)) * (CHART - 30);
-  const refused = (i) => [...values.keys()].filter((k) => k && !(values[k] < (lines[i][k - 1] ?? Infinity)));
+  const rejected = (i) => [...values.keys()].filter((k) => k && !(values[k] < (lines[i][k - 1] ?? Infinity)));
   const painted = (i, marks) =>
     `<g class="${i === chosen ? "ntr-chosen" : ""}" style="color:${COLOURS[i % COLOURS.length]}">${marks}</g>`;
 
@@ -32,27 +32,25 @@ export function mountStored(root, { rules, stored }, onChange) {
   }
 
   function row(_, i) {
-    const [middle, out] = [(i + 0.5) * ROW, refused(i)];
+    const [middle, out] = [(i + 0.5) * ROW, rejected(i)];
     const marks = values.map((_, k) =>
       out.includes(k) ? mark({}, [x(k), middle], 3) : dot("pass", [x(k), middle], 2),
     );
     const band = `<rect y="${i * ROW}" width="${width}" height="${ROW}" rx="3"/>`;
-    return painted(
-      i,
-      band + line("bars", [4, middle, 16, middle]) + label("rule", 20, middle + 4, "") + marks.slice(1).join(""),
-    );
+    const swatch = i === chosen || opening.includes(i) ? line("bars", [4, middle, 16, middle]) : "";
+    return painted(i, band + swatch + label("rule", 20, middle + 4, "") + marks.slice(1).join(""));
   }
 
   function draw() {
     width = Math.max(300, root.clientWidth);
-    const [points, out] = [values.map((v, k) => [x(k), y(v)]), refused(chosen)];
+    const [points, out] = [values.map((v, k) => [x(k), y(v)]), rejected(chosen)];
     const ticks = [0.1, 0.5, 0.9].map((share) => Number((low + share * (high - low)).toPrecision(12)));
     const tick = (v) =>
       line("grid", [GUTTER, y(v), width, y(v)]) + label("note ntr-end", GUTTER - 4, y(v) + 3, number(v));
     chart.setAttribute("viewBox", `0 0 ${width} ${CHART}`);
     chart.innerHTML = [
       ...ticks.map(tick),
-      ...rules.map((_, i) => (i === chosen ? "" : bars(i))),
+      ...opening.map((i) => (i === chosen ? "" : bars(i))),
       bars(chosen) + line("f", points),
       ...points.map((point, k) => (out.includes(k) ? mark({}, point, 4.5) : dot("accepted", point, 4.5))),
       onChange ? dot("start", points[held], 8) : "",
@@ -67,7 +65,7 @@ export function mountStored(root, { rules, stored }, onChange) {
     const [name, code, verdict] = find(".ntr-words").children;
     [name.textContent, code.textContent] = [rules[chosen].name, rules[chosen].code];
     const which = out.map((k) => `f<sub>${k}</sub>`).join(", ");
-    verdict.innerHTML = out.length ? `would refuse ${which} (✕): not below its line.` : "lets every value through.";
+    verdict.innerHTML = out.length ? `would reject ${which} (✕): not below its line.` : "lets every value through.";
   }
 
   function frame() {
@@ -97,6 +95,10 @@ export function mountStored(root, { rules, stored }, onChange) {
     onChange?.(values);
     frame();
   };
+  find(".ntr-reset").onclick = () => {
+    [menu.selectedIndex, chosen] = [0, opening.at(-1)];
+    menu.onchange();
+  };
   drag(table, (p) => choose(Math.floor(p.y / ROW)));
   arrows(table, ([, up]) => choose(chosen - up));
   if (onChange) {
@@ -106,7 +108,7 @@ export function mountStored(root, { rules, stored }, onChange) {
     arrows(chart, ([right, up]) => hold(held + right) && set(values[held] + (up * (high - low)) / 40));
   }
   find("i").textContent =
-    `${onChange ? "Drag a value." : "In Jupyter you can drag them."} Click a rule's row to pick it out.`;
+    `${onChange ? "Drag a value." : "In Jupyter you can drag them."} Click a rule's row to draw its line.`;
   new ResizeObserver(() => root.clientWidth !== width && requestAnimationFrame(draw)).observe(root);
   frame();
 
@@ -121,7 +123,7 @@ export function mountStored(root, { rules, stored }, onChange) {
   };
 }
 
-function render({ model, el }) {
+function render(el, model, on) {
   let sent;
   const show = mountStored(el, model.get("data"), (values) => {
     sent = JSON.stringify(values);
@@ -129,8 +131,8 @@ function render({ model, el }) {
     model.save_changes();
   });
   const update = () => show(model.get("answer"), sent === JSON.stringify(model.get("values")));
-  model.on("change:answer", update);
+  on("change:answer", update);
   update();
 }
 
-export default { render };
+export default widget(render);

@@ -1,9 +1,11 @@
 // One trial step, computed here: the function is the one in one_step.py, and no kernel is needed.
 
-import { arrows, contour, dot, drag, HEIGHT, label, line, mark, number, WIDTH } from "./draw.js";
+import { arrows, contour, dot, drag, HEIGHT, label, line, mark, number, RESET, ticked, WIDTH, widget } from "./draw.js";
 
-const FRAME = `<label class="ntr-choice"><b>radius Δ</b>
-    <input type="range" min="0.05" max="1.5" step="0.05"><span></span></label>
+const [LEAST, MOST] = [0.05, 1.5]; // of the radius
+const frame = (radius) => `<div class="ntr-transport"><label class="ntr-choice"><b>radius Δ</b>
+    ${ticked(`min="${LEAST}" max="${MOST}" step="0.05"`, (radius - LEAST) / (MOST - LEAST))}
+    <span class="ntr-readout"></span></label>${RESET}</div>
   <div class="ntr-sides"><section><header><b>From above</b> <span>drag the point</span></header>
     <svg class="ntr-plane ntr-drag" viewBox="0 0 ${WIDTH} ${HEIGHT}" tabindex="0" role="application"
       aria-label="The point; the arrow keys move it"><g class="ntr-land"></g><g class="ntr-marks"></g></svg></section>
@@ -36,7 +38,7 @@ function attempt([x, y], radius, { steepness: s, accept }) {
   return { g, model, change, actual, step, ratio, outcome: ratio >= accept ? "accepted" : "rejected" };
 }
 
-// f and the model along the step, and the two falls as bars.
+// f and the model along the step, and the two decreases as bars.
 function slice(trial) {
   const along = (fun) => (t) => fun(trial.step.map((d) => t * d));
   const [f, m, ts] = [along(trial.actual), along(trial.change), Array.from({ length: 61 }, (_, i) => i / 50 - 0.1)];
@@ -54,7 +56,7 @@ function slice(trial) {
     curve("model", m) + curve("f", f),
     bar("predicted", 308, m(1), "predicted") + bar("actual", 370, f(1), "actual"),
     dot("here", to(0, 0), 4) + dot("predicted", to(1, m(1)), 3) + mark(trial, to(1, f(1)), 4.5),
-    label("note ntr-middle", to(0, 0)[0], base, "x") + label("note ntr-middle", to(1, 0)[0], base, "x + d"),
+    label("note ntr-middle", to(0, 0)[0], base, "x") + label("note ntr-middle", to(1, 0)[0], base, "x + s"),
     label("name", 80, 12, "— f") + label("name ntr-predicted", 120, 12, "- - its model"),
   ].join("");
 }
@@ -65,16 +67,16 @@ function words({ ratio, change, actual, step, outcome }, radius, accept) {
   const quotient = `${number(-actual(step))} / ${number(-change(step))} = <b>${number(ratio)}</b>`;
   const fate =
     outcome === "accepted"
-      ? `≥ ${accept}. <b>Accepted:</b> x moves to x + d.`
+      ? `≥ ${accept}. <b>Accepted:</b> x moves to x + s.`
       : `&lt; ${accept}. <b class="ntr-warm">Rejected:</b> x stays, and Δ must shrink.`;
-  return `<div>The step d, of length ${number(length)}, ${where}.</div>
-    <div>Actual fall / predicted fall = ${quotient} ${fate}</div>`;
+  return `<div>The step s, of length ${number(length)}, ${where}.</div>
+    <div>Actual decrease / predicted decrease = ${quotient} ${fate}</div>`;
 }
 
 export function mountStored(root, data) {
   const { low, high, paths } = data.land;
   root.classList.add("ntr", "ntr-lesson");
-  root.innerHTML = FRAME;
+  root.innerHTML = frame(data.radius);
   const find = (selector) => root.querySelector(selector);
   const [slider, plane, scale] = [find("input"), find(".ntr-plane"), WIDTH / (high[0] - low[0])];
   const to = ([u, v]) => [(u - low[0]) * scale, (high[1] - v) * scale];
@@ -86,7 +88,7 @@ export function mountStored(root, data) {
     const trial = attempt(x, radius, data);
     const [at, fall] = [(d) => to([x[0] + d[0], x[1] + d[1]]), -trial.change(trial.step)];
     const levels = [2, 0, -0.75].flatMap((share) => contour(trial, share * fall));
-    find("label span").textContent = number(radius);
+    find(".ntr-readout").textContent = number(radius);
     find(".ntr-marks").innerHTML = [
       dot("region", here, radius * scale),
       ...levels.map((piece) => line("model", piece.map(at))),
@@ -97,15 +99,19 @@ export function mountStored(root, data) {
     ].join("");
     find(".ntr-slice").innerHTML = fall > 1e-12 ? slice(trial) : "";
     find(".ntr-words").innerHTML =
-      fall > 1e-12 ? words(trial, radius, data.accept) : "This is the minimum: the model predicts no fall.";
+      fall > 1e-12 ? words(trial, radius, data.accept) : "This is the minimum: the model predicts no decrease.";
   }
 
   find(".ntr-land").innerHTML = paths.map((d) => `<path d="${d}"/>`).join("");
-  slider.value = data.radius;
+  const reset = () => {
+    slider.value = data.radius;
+    draw(data.start);
+  };
+  find(".ntr-reset").onclick = reset;
   slider.oninput = () => draw();
   drag(plane, (p) => draw([low[0] + p.x / scale, high[1] - p.y / scale]));
   arrows(plane, (direction) => draw(x.map((v, i) => v + 0.05 * direction[i])));
-  draw();
+  reset();
 }
 
-export default { render: ({ model, el }) => mountStored(el, model.get("data")) };
+export default widget((el, model) => mountStored(el, model.get("data")));

@@ -1,7 +1,9 @@
 // Shows a table that fills in. The browser asks for each batch of rows, so a change of control reaches the kernel
 // between two batches, and nothing is computed while nobody looks.
 
-function render({ model, el }) {
+import { widget } from "./draw.js";
+
+function render(el, model, on) {
   el.classList.add("ntr", "ntr-rows");
   const update = () => {
     const { html, serial, done } = model.get("state");
@@ -11,8 +13,8 @@ function render({ model, el }) {
     el.setAttribute("aria-busy", !done);
     if (!done) model.send({ after: serial });
   };
-  model.on("change:state", update);
+  on("change:state", update);
   update();
 }
 
-export default { render };
+export default widget(render);

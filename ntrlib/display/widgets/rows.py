@@ -6,22 +6,20 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-import anywidget
 import traitlets
 
-from ntrlib.display.widgets.panel import alert, asset
+from ntrlib.display.widgets.panel import Drawn, alert
 
 BATCH = 0.04  # seconds of work between two looks at the controls
 
 
-class Rows(anywidget.AnyWidget):
+class Rows(Drawn):
     """Shows the latest of a series of pages of HTML. A new series cancels the one before."""
 
-    _esm, _css = asset("rows.js"), asset("widgets.css")
     state: Any = traitlets.Dict({"html": "", "serial": 0, "done": True}).tag(sync=True)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("rows.js")
         self._pages: Iterator[str] = iter(())
         self.on_msg(self._asked)
 

@@ -10,9 +10,10 @@ from ntrlib import problems
 from ntrlib.checks import Run, run
 from ntrlib.checks.measures.trace import window
 from ntrlib.core.arrays import Array
+from ntrlib.core.objective import Point
 from ntrlib.core.status import Status
 from ntrlib.display.widgets.subject import Source, subject
-from ntrlib.parts import LocalModel, Monotone, Step
+from ntrlib.parts import LocalModel, Monotone, Step, Trial
 from ntrlib.problems import Problem
 from ntrlib.solver.method import Method
 from ntrlib.tables.table import typeset
@@ -67,9 +68,7 @@ def solve(method: Method, problem: Problem, trace: bool | str = "model") -> Run:
 
 def follow(method: Method, problem: Problem) -> Track:
     watched = _Watched(method.step)
-    solved = (
-        solve(replace(method, step=watched), problem, "iterates") if problem.n == 2 else solve(method, problem, True)
-    )
+    solved = solve(replace(method, step=watched) if problem.n == 2 else method, problem, "iterates")
     if not solved.trace:
         raise ValueError(f"there is no step to show from this start. {solved.result.message}")
     return Track(solved._replace(method=method), watched.models[: len(solved.trace)])
@@ -96,19 +95,31 @@ def _side(name: str, symbol: str, track: Track) -> dict[str, Any]:
     return {
         "name": name,
         "symbol": typeset(symbol),
-        "summary": f"{len(t)} trials, {np.sum(t.f_next > t.f)} uphill, {ending}",
+        "summary": f"{len(t)} trials, {track.lenient.sum()} ▲, {np.sum(t.f_next > t.f)} uphill, {ending}",
         "message": f"{result.message} f = {result.fun:.3g}.",
         "columns": columns,
     }
 
 
+def _next_references(solved: Run) -> Array:
+    """The reference after each trial. A run stops before it asks for the last, so the rule is told the run again."""
+    records: list[Any] = list(solved.trace)
+    old = Point(records[0].x, records[0].f, records[0].g, records[0].gnorm)
+    rule = solved.method.reference.track(old)
+    last = next(rule)
+    for t in records:
+        if t.outcome != "rejected":
+            new = Point(t.x_next, t.f_next, t.g_next, t.gnorm_next)
+            test = t.step, t.step_norm, t.predicted, t.f_trial, t.ratio, t.outcome == "accepted"
+            last, old = rule.send(Trial(old, t.reference, t.radius, *test, new)), new
+    return np.append(solved.trace.reference[1:], last)
+
+
 def _lemma(name: str, chain: dict[str, str], solved: Run) -> dict[str, Any]:
     """`chain` has an inequality's terms in rising order, each with the column that holds its values."""
     t = solved.trace
-    derived = {"reference_next": np.append(t.reference[1:], np.nan), "f_start": np.full(len(t), t[0].f)}
-    columns = [
-        window(solved) if c == "window" else derived[c] if c in derived else getattr(t, c) for c in chain.values()
-    ]
+    derived = {"reference_next": _next_references, "f_start": lambda _: np.full(len(t), t[0].f), "window": window}
+    columns = [derived[c](solved) if c in derived else getattr(t, c) for c in chain.values()]
     if any(column.ndim > 1 or column.dtype.kind not in "fiu" for column in columns):
         raise ValueError(f"each term of the chain in [explorer] must be a column of numbers, unlike one of {chain}")
     terms = np.array(columns, float)

@@ -11,6 +11,7 @@ from ntrlib.display.widgets.scene import Track, follow, twin
 from ntrlib.display.widgets.subject import Source, subject
 
 BLUE, WARM, COOL = plots.COLOURS[:3]
+KEY = "● accepted      ✕ rejected      ▲ only the reference lets it through: the monotone twin would reject it"
 
 
 def _plane(ax: Axes, name: str, track: Track, k: int, land: Land) -> None:
@@ -37,7 +38,7 @@ def _moment(ours: Track, monotone: Track) -> tuple[int, str]:
         return (count - 1) // 2, "the method and its monotone twin take the same steps from this start"
     k = int(apart.argmax())
     if ours.lenient[k] and monotone.run.trace[k].outcome != "accepted":
-        return k, "the method takes a step that its monotone twin refuses"
+        return k, "the method takes a step that its monotone twin rejects"
     return k, f"the method parts from its monotone twin at trial {k}"
 
 
@@ -48,8 +49,9 @@ def parting(key: Source) -> plots.Picture:
     tracks = [follow(each, problem) for each in (method, twin(method))]
     land, (k, event) = survey(problem, np.vstack([track.points for track in tracks])), _moment(*tracks)
     title = f"In Rosenbrock's valley, {event}"
-    figure, axes = plots.canvas(title, panels=2, height=3.3, fitted=False)
-    figure.subplots_adjust(0.01, 0.08, 0.99, 0.83, wspace=0.04)
+    figure, axes = plots.canvas(title, panels=2, height=3.5, fitted=False)
+    figure.subplots_adjust(0.01, 0.14, 0.99, 0.84, wspace=0.04)
+    figure.text(0.5, 0.02, KEY, ha="center", fontsize=9, color="0.3")
     for ax, name, track in zip(axes, (shown.name, "its monotone twin"), tracks):
         _plane(ax, name, track, k, land)
     return figure

@@ -11,7 +11,7 @@ from typing import Any
 from traitlets import TraitError
 
 from ntrlib.comparison.agreement import Agreement
-from ntrlib.display.widgets.controls import control, fold, setting, strip
+from ntrlib.display.widgets.controls import control, fold, mark, reset_button, setting, strip
 from ntrlib.display.widgets.panel import OFFLINE, Whole
 from ntrlib.display.widgets.rows import Rows, page
 from ntrlib.display.widgets.subject import keywords, subject
@@ -30,7 +30,7 @@ class LiveTable(Whole):
         self.cells: list[Cell] = []
         self._shown: dict[int, list[Cell]] = {}  # by row; the older counts stay, dimmed, until they are replaced
         readings = list(self._tables.readings)
-        reading = control("reading", readings, readings[0]).add_class("ntr-wide")
+        reading = control("reading", readings, readings[0])
         # Where there are several readings, they make the choices.
         offered = {n: p for n, p in shown.parameters.items() if len(readings) == 1 or isinstance(p.scale, tuple)}
         self._sliders = {name: control(*parameter) for name, parameter in offered.items()}
@@ -38,10 +38,19 @@ class LiveTable(Whole):
         reading.layout.display = None if len(readings) > 1 else "none"
         rare = strip(*(slider for name, slider in self._sliders.items() if name not in shown.main))
         main = (self._sliders[name] for name in shown.main if name in self._sliders)
+        self._folds = [fold("more", rare)] if rare.children else []
         super().__init__()
-        self.assemble([strip(reading, *main, *([fold("more", rare)] if rare.children else [])), rare, self.rows])
+        self.assemble([strip(reading, *main, *self._folds, reset_button(self._reset)), rare, self.rows.drawing])
         self._adopt()
         reading.observe(self._adopt, "value")
+
+    def _reset(self) -> None:
+        for button in self._folds:
+            button.value = False
+        if self.controls["reading"].index:
+            self.controls["reading"].index = 0
+        else:
+            self._adopt("reset")
 
     def _adopt(self, change: object = None) -> None:
         """Set the sliders to the reading's own values."""
@@ -52,7 +61,8 @@ class LiveTable(Whole):
             if change:
                 slider.unobserve(self.redraw, "value")
             with suppress(TraitError, TypeError, ValueError):
-                slider.value = slider.own = own.get(name, slider.value)
+                slider.value = value = own.get(name, slider.value)
+                mark(slider, value)
             # A value that the control cannot show stays the reading's own.
             slider.disabled, slider.continuous_update = name not in own or slider.value != own[name], False
             slider.observe(self.redraw, "value")
