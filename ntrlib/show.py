@@ -7,6 +7,7 @@ from ntrlib.display.evidence import answer, checked, error_ratios, findings, gua
 from ntrlib.display.plots import canvas, curves, intervals
 from ntrlib.display.proof_map import proof_map
 from ntrlib.display.reports import experiments, small_print, standings
+from ntrlib.display.scoreboard import scoreboard as _scoreboard
 from ntrlib.display.widgets import compose, explore, live_table, preview, references, region
 from ntrlib.papers import KEYS, load
 from ntrlib.papers.folder import Source
@@ -27,5 +28,5 @@ def verdicts(paper: Source) -> reports.Html:
 
 
 def scoreboard(*papers: Source) -> Table:
-    """A table with a line for each of the `papers`, computed now. By default, our five."""
-    return reports.scoreboard(assess(load(paper)) for paper in papers or KEYS)
+    """A table of what became of the theory and the experiments of `papers`, computed now. By default, our five."""
+    return _scoreboard(assess(load(paper)) for paper in papers or KEYS)

@@ -27,7 +27,7 @@ def checks(key: str) -> None:
 def readme() -> None:
     board = show.scoreboard().render("markdown")
     path = ROOT / "README.md"
-    text = re.sub(r"\| paper .*?\n\n", lambda _: f"{board}\n\n", path.read_text("utf-8"), count=1, flags=re.S)
+    text = re.sub(r"\| Paper .*?\n\n", lambda _: f"{board}\n\n", path.read_text("utf-8"), count=1, flags=re.S)
     path.write_text(text, "utf-8")
 
 

@@ -17,6 +17,7 @@ from ntrlib import checks, problems
 from ntrlib.checks.findings.verdicts import ClaimVerdict
 from ntrlib.core.validate import known
 from ntrlib.display import cells, reports
+from ntrlib.display.scoreboard import scoreboard
 from ntrlib.papers import KEYS, load, record
 from ntrlib.papers.paper import Report, assess
 from ntrlib.tables.table import Format, Table
@@ -89,7 +90,7 @@ def reproduce(arguments: argparse.Namespace) -> int:
     else:
         for report in () if arguments.brief else found:
             _print_report(report, format)
-        _print_table(replace(reports.scoreboard(found), title="Scoreboard"), format)
+        _print_table(replace(scoreboard(found), title="Scoreboard"), format)
         print("% " * (format == "latex") + (reports.HOW_COUNTED if arguments.brief else reports.LEGEND))
     papers, departed = list(map(load, keys)), [line for report in found for line in record.departures(report)]
     remarks = [remark for paper in papers for remark in paper.remarks]

@@ -1,4 +1,4 @@
-"""A reproduction as a reader sees it: the verdicts and the scoreboard."""
+"""A reproduction as a reader sees it: the verdicts, with their reasons."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -11,6 +11,7 @@ from ntrlib.checks import Claim, Run, check
 from ntrlib.checks.findings.verdicts import ClaimVerdict
 from ntrlib.comparison import Comparison
 from ntrlib.comparison.agreement import Agreement
+from ntrlib.display.scoreboard import of_tables
 from ntrlib.papers.cells import Cell
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.paper import Paper, Report, experimented
@@ -87,34 +88,21 @@ def _standings(report: Report) -> Counter[str]:
     return Counter(verdict.standing for verdict in paper_of(report).claimed(report.verdicts))
 
 
-def scoreboard(reports: Iterable[Report]) -> Table:
-    """What became of the claims that each paper makes of its own algorithm, and of the figures in its tables."""
-    rows = []
-    for report in reports:
-        matches = []
-        for fit, kinds in tallies(report.cells).items():
-            if total := kinds[Agreement.EXACT] + kinds[Agreement.NEAR] + kinds[Agreement.DIFFERS]:
-                matches.append(f"{kinds[Agreement.EXACT]} of {total}" + " with a rule fitted to others" * fit)
-        counts = _standings(report)
-        figures = "; ".join(matches) or ("none counted" if report.cells else "no table")
-        rows.append([label(paper_of(report)), *(counts[s] for s in STANDINGS), figures])
-    return Table(["paper", *EVIDENCE, "false as printed", "undecided", "table entries that we predict exactly"], rows)
-
-
 def counts(reports: Iterable[Report]) -> Table:
-    """All of the scoreboard's numbers, for a program to read."""
+    """The numbers behind the scoreboard, for a program to read."""
     rows = []
     for report in reports:
         about, claims = paper_of(report).about, _standings(report)
         evidence = [claims[each] for each in EVIDENCE]
         totals = sum(evidence), claims[Standing.FAILS], claims[Standing.UNDECIDED], len(about["errata"]), *evidence
+        missing = claims[Standing.TEXT_MISSING]
         for fit, kinds in (tallies(report.cells) or {False: Counter()}).items():
             name = report.key + (FIT if fit else " (a reconstruction)" * bool(about.get("reconstruction")))
             *figures, fitted = (kinds[kind] if kinds else "–" for kind in list(FIGURES)[:5])
-            rows.append([name, *figures, *("" if fit else total for total in totals), fitted])
+            rows.append([name, *figures, *("" if fit else total for total in totals), fitted, "" if fit else missing])
     figures = ["table figures exact", *list(FIGURES.values())[1:4]]
     claimed = "claims that hold", "that fail", "undecided", "slips in our copy", *EVIDENCE
-    return Table(["paper", *figures, *claimed, "fitted figures"], rows)
+    return Table(["paper", *figures, *claimed, "fitted figures", "text missing"], rows)
 
 
 def worded(key: Source, verdict: Verdict) -> str:
@@ -144,10 +132,18 @@ def explained(key: Source, verdict: Verdict) -> str:
 
 def _reason(paper: Paper, verdict: Verdict) -> str:
     """As HTML. A counterexample that the paper's folder does not put in words is shown folded."""
-    text = f"<b>{typeset(verdict.name)}.</b> {typeset(explained(paper, verdict))}"
+    text = f"<b>{named(paper, verdict.name, ())}.</b> {typeset(explained(paper, verdict))}"
     if verdict.explanation and verdict.name not in paper.about["why"]:
         return text + folded("The counterexample", verdict.explanation.render("html"))
     return text
+
+
+def _entries(report: Report) -> str:
+    html = ""
+    for fit, kinds in tallies(report.cells).items():
+        figures = ", ".join(f"{kinds[kind]} {words}" for kind, words in FIGURES.items() if kinds[kind])
+        html += f"<p><b>{'By the fitted reading' if fit else 'As we read the paper'}:</b> {figures}.</p>\n"
+    return html
 
 
 def verdict_box(report: Report) -> Html:
@@ -156,16 +152,15 @@ def verdict_box(report: Report) -> Html:
     body = f"<p><b>Verdict on {escape(label(paper))}</b></p>\n"
     for standing in STANDINGS:
         found = [v for v in claimed if v.standing == standing]
+        if not found:
+            continue
         if standing in EVIDENCE:
-            body += f"<p>{badge(standing)} {'; '.join(named(paper, v.name, v.rests_on) for v in found)}.</p>\n" * bool(
-                found
-            )
+            body += f"<p>{badge(standing)} {'; '.join(named(paper, v.name, v.rests_on) for v in found)}.</p>\n"
         else:
             reasons = (_reason(paper, v) for v in found)
             body += bullets(badge(standing) + " as printed" * (standing == Standing.FAILS), reasons)
-    for fit, kinds in tallies(report.cells).items():
-        figures = ", ".join(f"{kinds[kind]} {words}" for kind, words in FIGURES.items() if kinds[kind])
-        body += f"<p><b>Table figures{', by the fitted reading' * fit}:</b> {figures}.</p>\n"
+    if report.cells:
+        body += f"<p>{escape(of_tables(report.cells))}</p>\n" + folded("The tables, entry by entry", _entries(report))
     why = paper.about["why"]
     lines = {
         v.name: f"{named(paper, v.name, v.rests_on)}: {v.standing}. {typeset(why.get(v.name, ''))}".strip()

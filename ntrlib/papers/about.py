@@ -134,7 +134,7 @@ def failed_supports(claims: dict[str, Any], name: str, fails: Callable[[str], bo
 
 
 def read(folder: Path, key: str) -> dict[str, Any]:
-    """The file's keys, with defaults; and from them `ranges`, `places`, `apart`, `gaps`, `missing`, `given` and `why`."""
+    """The file's keys, with defaults; also `ranges`, `places`, `apart`, `gaps`, `missing`, `given` and `why`."""
     path = folder / "paper.toml"
     try:
         about: dict[str, Any] = {

@@ -200,7 +200,7 @@ class Paper:
             found = check.verdict(lemma.claim, evidence.proof)
         else:
             found = lemmas.judge(lemma, evidence, self.family_of(lemma), (lemma.runs or self.runs)())
-        if found.verdict == ClaimVerdict.HOLDS and (given := self.about["given"].get(found.name)):
+        if found.verdict in (ClaimVerdict.HOLDS, ClaimVerdict.FAILS) and (given := self.about["given"].get(found.name)):
             found = found._replace(detail=f"given {given}: {found.detail}")
         if not evidence.is_edited:
             return self.fairly(found)

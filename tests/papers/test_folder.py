@@ -108,7 +108,7 @@ def test_an_edit_is_read_at_once_and_a_slip_departs_from_the_record(tmp_path, ca
 
 def test_a_paper_needs_no_table_and_no_lemma(folder, capsys):
     assert main(["reproduce", str(path := folder())]) == 0
-    assert "no table" in capsys.readouterr().out
+    assert capsys.readouterr().out.count("None listed.") == 2
     for view in show.findings, show.checked, show.published, show.verdicts, show.small_print, show.experiments:
         assert view(path)._repr_html_()
     assert show.proof_map(path)._repr_png_()
@@ -218,7 +218,9 @@ def test_a_gap_makes_a_success_as_inconclusive_as_a_failure(folder):
 def test_a_fit_is_not_counted_as_a_reproduction(folder):
     ours = figures(folder(table1="problem,nit\nbeale,1\n"))[0][3]
     path = folder(code="FIT = build", table1=f"problem,nit\nbeale,{ours}\n")
-    assert show.scoreboard(path).rows[0][-1] == "1 of 1" and "1 fitted" in show.verdicts(path).html
+    assert "1 fitted" in show.verdicts(path).html
+    path = folder(code="FIT = build\nfitted = lambda cell: True", table1=f"problem,nit\nbeale,{ours}\n")
+    assert show.scoreboard(path).rows[0][-1] == "Tables: no entry can test our version."
 
 
 @pytest.mark.parametrize(
@@ -246,7 +248,7 @@ CLAIMS = [checks.Claim("Descent", "f_{k+1} ≤ f_k", falls), checks.ABOVE_F, che
     out, err = capsys.readouterr()
     assert "counterexamples}" in out and "from x" in out and "It may climb." in out and r"f\textsubscript{k+1}" in out
     assert "the default eta = 0.2 of build() is outside its range" in err
-    assert any("Reference above f" in text.get_text() for text in show.proof_map(path).axes[0].texts)
+    assert any("Reference above f" in text.get_text().replace("\n", " ") for text in show.proof_map(path).axes[0].texts)
 
 
 def test_all_unknown_problems_are_reported_at_once_with_names_that_share_a_word(folder):

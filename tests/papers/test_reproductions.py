@@ -70,9 +70,10 @@ def test_an_experiment_is_decided_by_its_interval_over_problems(costs, problems,
 
 def test_the_readme_shows_the_computed_scoreboard():
     lines = (
-        re.search(r"^\| paper .*?\n\n", (ROOT / "README.md").read_text("utf-8"), re.S | re.M)[0].strip().splitlines()
+        re.search(r"^\| Paper .*?\n\n", (ROOT / "README.md").read_text("utf-8"), re.S | re.M)[0].strip().splitlines()
     )
     header, _, *rows = ([cell.strip() for cell in line.strip("|").split("|")] for line in lines)
+    rows = [[cell.replace("\\", "") for cell in row] for row in rows]  # Markdown's escapes
     assert len(rows) == len(papers.KEYS) and show.Table(header, rows).render("html") in stored_html("overview")
 
 

@@ -133,7 +133,7 @@ def test_a_stored_comparison_finding_and_report_show_themselves(stored):
     assert "2 of 2" in comparison.summary() and "wood" in comparison.table() and comparison.plot()._repr_png_()
     assert stored["finding"].verdict == "holds" and "holds" in repr(stored["finding"])
     assert "Lemma 9" in reports.verdict_box(stored["report"]).html
-    assert "cui2014" in str(reports.scoreboard([stored["report"]]))
+    assert "Cui (2014)" in str(reports.scoreboard([stored["report"]]))
 
 
 def test_stored_proofs_hunts_and_verdicts_show_themselves():

@@ -1,0 +1,121 @@
+"""What became of each paper's theory and of its experiments, in sentences that need no definitions."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from tabulate import tabulate
+
+from ntrlib.comparison.agreement import Agreement
+from ntrlib.papers.about import layers
+from ntrlib.papers.cells import Cell
+from ntrlib.papers.lemmas import theorem_of
+from ntrlib.papers.paper import Paper, Report
+from ntrlib.papers.record import paper_of
+from ntrlib.papers.tables import FIT
+from ntrlib.papers.verdicts import Standing, Verdict
+from ntrlib.tables.table import Table
+
+PLAINLY = {
+    Standing.PROVED: "proved",
+    Standing.SURVIVED_ATTACK: "unbroken by a search",
+    Standing.SEEN_IN_RUNS: "supported by runs",
+    Standing.FAILS: "false",
+    Standing.UNDECIDED: "left open",
+    Standing.TEXT_MISSING: "not judged, since our copy lacks the text",
+}
+TERMINAL_WIDTHS = [18, 36, 36]
+
+
+class Scoreboard(Table):
+    """Its cells are sentences, so as text they are wrapped to fit a terminal."""
+
+    def _text(self, lines: list[list[str]]) -> str:
+        header, *rows = lines
+        table = tabulate(rows, header, "grid", disable_numparse=True, maxcolwidths=TERMINAL_WIDTHS if rows else None)
+        return f"{self.title}\n\n" * bool(self.title) + table
+
+
+def _tally(subject: str, verdicts: Sequence[Verdict]) -> str:
+    counts = Counter(verdict.standing for verdict in verdicts)
+    parts = [f"{counts[standing]} {words}" for standing, words in PLAINLY.items() if counts[standing]]
+    return f"{subject}: {', '.join(parts)}." if parts else ""
+
+
+def _convergence(paper: Paper, theorem: Verdict, verdicts: Iterable[Verdict]) -> str:
+    is_given = theorem.name in paper.about["given"]
+    if theorem.standing == Standing.FAILS:
+        repairs = [each for each in verdicts if paper.about["claims"].get(each.name, {}).get("repairs") == theorem.name]
+        fault = "false as we read the paper" if is_given else "false as printed"
+        if any(each.standing == Standing.PROVED for each in repairs):
+            return f"Convergence: proved after a repair. Without the repair it is {fault}."
+        return f"Convergence: {fault}."
+    if theorem.standing == Standing.PROVED and is_given:
+        return "Convergence: proved, with an assumption of ours."
+    return f"Convergence: {PLAINLY[theorem.standing]}."
+
+
+def _is_theorem(paper: Paper, name: str) -> bool:
+    """Whether the claim is the convergence theorem itself, and not a step towards it."""
+    checks = (theorem_of(lemma) for lemma in paper.lemmas if lemma.claim.name == name)
+    return any(check and check.fact is None and check.counting is None for check in checks)
+
+
+def _is_theory(paper: Paper, name: str) -> bool:
+    """A lemma is, and so is any claim that takes part in a proof."""
+    return name in layers(paper.about["claims"]) or any(lemma.claim.name == name for lemma in paper.lemmas)
+
+
+def _theory(paper: Paper, verdicts: Sequence[Verdict]) -> str:
+    claimed = [each for each in paper.claimed(verdicts) if _is_theory(paper, each.name)]
+    if claimed and all(each.lacks_text for each in claimed):
+        return f"{PLAINLY[Standing.TEXT_MISSING].capitalize()}."
+    theorems = [each for each in claimed if _is_theorem(paper, each.name)]
+    others = _tally("Other results" if theorems else "Results", [each for each in claimed if each not in theorems])
+    return " ".join([*(_convergence(paper, theorem, verdicts) for theorem in theorems), others]).strip()
+
+
+def _how_far(cells: Sequence[Cell]) -> str:
+    """The median of our counts over the published ones, and the quartiles. A count of 0 gives no ratio."""
+    counts = [(int(c.ours), int(c.published)) for c in cells if c.ours.isdecimal() and c.published.isdecimal()]
+    if not (ratios := [ours / published for ours, published in counts if ours and published]):
+        return "our figures differ from the paper's"
+    low, middle, high = (f"{each:.1f}" for each in np.quantile(ratios, [0.25, 0.5, 0.75]))
+    spread = "" if low == high else f" (half lie between {low} and {high})"
+    return f"our counts are typically {middle} times the paper's{spread}"
+
+
+def of_tables(cells: Sequence[Cell]) -> str:
+    """Whether the tables are reproduced. Only cells that test us count: not those fitted, or moved by rounding."""
+    tests = [c for c in cells if c.verdict != Agreement.NOT_COMPARABLE and not (c.fitted or c.fragile)]
+    as_printed = [cell for cell in tests if not cell.method.endswith(FIT)]
+    by_fit = [cell for cell in tests if cell.method.endswith(FIT)]
+
+    def is_reproduced(some: Sequence[Cell]) -> bool:
+        return bool(some) and all(cell.verdict == Agreement.EXACT for cell in some)
+
+    if is_reproduced(as_printed):
+        return "Tables: reproduced."
+    if is_reproduced(by_fit):
+        without = f" Without it, {_how_far(as_printed)}." if as_printed else ""
+        return f"Tables: reproduced, by a rule that we fitted to some rows and tested on the rest.{without}"
+    if tests:
+        return f"Tables: not reproduced; {_how_far(as_printed or by_fit)}."
+    return "Tables: no entry can test our version." if cells else ""
+
+
+def _experiments(paper: Paper, report: Report) -> str:
+    claimed = [each for each in paper.claimed(report.verdicts) if not _is_theory(paper, each.name)]
+    if claimed and not report.cells and all(each.lacks_text for each in claimed):
+        return f"{PLAINLY[Standing.TEXT_MISSING].capitalize()}."
+    return f"{of_tables(report.cells)} {_tally('Conclusions', claimed)}".strip()
+
+
+def scoreboard(reports: Iterable[Report]) -> Table:
+    """What became of the claims that each paper makes of its own algorithm, and of the figures in its tables."""
+    rows = []
+    for report in reports:
+        paper = paper_of(report)
+        cells = _theory(paper, report.verdicts), _experiments(paper, report)
+        rows.append([paper.about["title"], *(text or "None listed." for text in cells)])
+    return Scoreboard(["Paper", "Its theory", "Its experiments"], rows)
