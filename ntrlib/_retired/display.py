@@ -12,6 +12,7 @@ from ntrlib.papers import load
 from ntrlib.papers.cells import VERDICTS
 from ntrlib.tables.table import Table, typeset
 
+MENDED, ROW = "#009e73", 0.72  # the proof map's colour for a repair, and the height of its rows
 KINDS = (*VERDICTS, "fragile")
 HOLDING = {
     "Holds in every run": "check",

@@ -3,90 +3,118 @@
 import re
 import textwrap
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.patches import Patch
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch, Rectangle
 
+from ntrlib.core.arrays import Array
 from ntrlib.display import plots
 from ntrlib.display.evidence import last_recorded, undermined
+from ntrlib.display.map_layout import ACROSS, Layout, between_boxes, boxed, layout
 from ntrlib.display.reports import COLOURS, SIGNS
 from ntrlib.papers.about import layers
 from ntrlib.papers.folder import Source, load
 from ntrlib.papers.verdicts import Standing
 
-BROKEN, MENDED = plots.COLOURS[1], plots.COLOURS[2]
+BROKEN = plots.COLOURS[1]
+SOUND: dict[str, Any] = {"color": "0.35"}
+UNSOUND: dict[str, Any] = {"color": BROKEN, "linestyle": "--"}
+PLAIN: dict[str, Any] = {"edgecolor": "0.3"}
 UNDERMINED: dict[str, Any] = {"edgecolor": BROKEN, "linestyle": "--", "linewidth": 1.8}
-ROW = 0.72  # inches
+# In inches. The page is narrow and its letters large, so that a phone can show it.
+WIDTH, LINE, PADDING, ROW_GAP, TITLE_AND_KEY = 6.0, 0.19, 0.12, 0.42, 1.0
+BOX = 0.78 / ACROSS  # a box's width, as a share of the page's
+LETTERS = 15  # in a line of a box
 
 
-def _placed(depth: dict[Any, int], routes: list[list[Any]], beside: dict[str, str]) -> dict[Any, float]:
-    """Across the page, from 0 to 1: each node near the mean of its neighbours, and a repair next to what it repairs."""
-    rows = [[node for node in depth if depth[node] == level] for level in range(max(depth.values()) + 1)]
-    links = [pair for route in routes for pair in pairwise(route)]
-    x = {node: (i + 0.5) / len(row) for row in rows for i, node in enumerate(row)}
-    for row in 4 * (rows + rows[::-1]):
-        pull = {n: np.mean([x[a if b == n else b] for a, b in links if n in (a, b)] or [x[n]]) for n in row}
-        row.sort(key=lambda n, pull=pull: (pull.get(beside.get(n), pull[n]), n in beside))  # type: ignore[misc]
-        widths = np.array([1.0 if isinstance(node, str) else 0.2 for node in row])  # an arrow's bend needs little room
-        x |= dict(zip(row, 0.5 + (widths.cumsum() - widths / 2 - widths.sum() / 2) / max(4.0, widths.sum())))
-    return x
+class Tile(NamedTuple):
+    """One claim in a box."""
+
+    text: str
+    standing: str
+    is_undermined: bool
+
+    @property
+    def height(self) -> float:
+        return LINE * len(self.text.splitlines()) + PADDING
+
+
+def _tile(name: str, standing: str, is_repair: bool, is_undermined: bool) -> Tile:
+    label = re.sub(r"(?<=\b\w)_k\b", "ₖ", name)
+    lines = textwrap.wrap(f"{SIGNS[standing]} {label}", LETTERS, max_lines=4, placeholder="…")
+    if is_repair and "repair" not in name:
+        lines.insert(0, "repair:")
+    if is_undermined:
+        lines.append("rests on a failure")
+    return Tile("\n".join(lines), standing, is_undermined)
+
+
+def _draw_box(ax: Axes, tiles: list[Tile], x: float, top: float) -> None:
+    for tile in tiles:
+        frame = UNDERMINED if tile.is_undermined else PLAIN
+        ax.add_patch(Rectangle((x - BOX / 2, top), BOX, tile.height, facecolor=COLOURS[tile.standing], **frame))
+        ax.text(x, top + tile.height / 2, tile.text, ha="center", va="center", size=11, parse_math=False)
+        top += tile.height
+
+
+def _draw_route(ax: Axes, route: list[Any], placed: Layout, tops: Array, style: dict[str, Any]) -> None:
+    """An arrow slants only in the gaps between rows, so it passes behind no box but the one that it leaves."""
+
+    def x_of(node: Any, towards: Any) -> float:
+        is_box = isinstance(node, str)
+        return placed.x[node] + (np.clip(placed.x[towards] - placed.x[node], -BOX, BOX) / 3 if is_box else 0)
+
+    points = [(x_of(*route[:2]), tops[placed.row[route[0]]] + PADDING)]
+    for a, b in pairwise(route):
+        top = tops[placed.row[b]]
+        points += [(x_of(a, b), top - ROW_GAP), (x_of(b, a), top)]
+    ax.plot(*zip(*points[:-1]), linewidth=1, zorder=0, **style)
+    ax.annotate("", points[-1], points[-2], arrowprops={"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, **style})
 
 
 @plots.own_style()
 def proof_map(paper: Source, title: str = "") -> plots.Picture:
     """A figure, under this `title`, of which result of the `paper` rests on which.
 
-    It shows `uses` and `repairs` from `paper.toml`, with the verdicts as last recorded.
+    It shows `uses` and `repairs` from `paper.toml`, with the verdicts as last recorded. A repair stands in the same box
+    as the claim that it repairs.
     """
     claims, found = (paper := load(paper)).about["claims"], last_recorded(paper)
-    depth: dict[Any, int] = layers(claims)
     counted = (lemma.claim.name for lemma in paper.lemmas if "apart" not in claims.get(lemma.claim.name, ()))
-    depth |= {name: i // 4 for i, name in enumerate([name for name in counted if name not in depth])}
+    names = list(dict.fromkeys([*layers(claims), *counted]))
     repairs = {name: entry["repairs"] for name, entry in claims.items() if "repairs" in entry}
     uses = [(used, name) for name, entry in claims.items() for used in entry.get("uses", ())]
-    for name, mended in repairs.items():  # on one level, where the order of the proof allows
-        for a, b in (name, mended), (mended, name):
-            if depth[a] < depth[b] and all(depth[after] > depth[b] for used, after in uses if used == a):
-                depth[a] = depth[b]
-    names = list(depth)
-    routes: list[list[Any]] = [[a, *((a, b, level) for level in range(depth[a] + 1, depth[b])), b] for a, b in uses]
-    depth |= {bend: bend[2] for route in routes for bend in route[1:-1]}
-    levels = max(depth.values(), default=0) + 1
-    figure, ax = plots.canvas(title or "Which result rests on which", height=1.0 + ROW * levels)
-    ax.set(xlim=(0, 1), ylim=(levels - 0.55, -0.45))
+    shaky = undermined(paper, found)
+
+    box_of = boxed(names, uses, repairs)
+    tiles: dict[str, list[Tile]] = {box: [] for box in box_of.values()}
+    for name in sorted(names, key=repairs.__contains__):
+        tiles[box_of[name]].append(_tile(name, found.get(name, Standing.UNDECIDED), name in repairs, name in shaky))
+    placed = layout(list(tiles), between_boxes(uses, box_of))
+
+    heights = {box: sum(tile.height for tile in each) for box, each in tiles.items()}
+    levels = sorted(set(placed.row.values()))
+    row_heights = [max(heights[box] for box in tiles if placed.row[box] == level) for level in levels]
+    tops = np.cumsum([0, *(height + ROW_GAP for height in row_heights)])
+    figure, ax = plots.canvas(title or "Which result rests on which")
+    figure.texts[0].set_wrap(True)
+    figure.set_size_inches(WIDTH, tops[-1] + TITLE_AND_KEY)
+    ax.set(xlim=(0, 1), ylim=(max(tops[-1] - ROW_GAP, 0) + PADDING, -PADDING))
     ax.set_axis_off()
-    x, boxes, shaky = _placed(depth, routes, repairs) if depth else {}, {}, undermined(paper, found)
-    for name in names:
-        standing = found.get(name, Standing.UNDECIDED)
-        frame = {"boxstyle": "round,pad=0.35", "facecolor": COLOURS[standing], "edgecolor": "0.3"}
-        frame |= UNDERMINED if name in shaky else {}
-        label = re.sub(r"(?<=\b\w)_k\b", "ₖ", name)
-        text = textwrap.fill(f"{SIGNS[standing]} {label}", 19, max_lines=3, placeholder="…")
-        text += "\nrests on a failure" if name in shaky else ""
-        boxes[name] = ax.text(
-            x[name], depth[name], text, ha="center", va="center", size=9, bbox=frame, parse_math=False
-        )
 
-    def arrow(a: Any, b: Any, **style: Any) -> None:
-        ends = {f"patch{end}": boxes[node].get_bbox_patch() for end, node in zip("AB", (a, b)) if node in boxes}
-        shape = {"arrowstyle": "-|>" if b in boxes else "-", "shrinkA": 0, "shrinkB": 0, **ends, **style}
-        ax.annotate("", (x[b], depth[b]), (x[a], depth[a]), arrowprops=shape)
+    for box, each in tiles.items():
+        _draw_box(ax, each, placed.x[box], tops[placed.row[box]])
+    failing = {name for name in names if found.get(name) == Standing.FAILS or name in shaky}
+    unsound = between_boxes([(used, user) for used, user in uses if used in failing], box_of)
+    for arrow, route in placed.routes.items():
+        _draw_route(ax, route, placed, tops, UNSOUND if arrow in unsound else SOUND)
 
-    for route in routes:
-        is_unsound = found.get(route[0]) == Standing.FAILS or route[0] in shaky
-        style = {"color": BROKEN, "linestyle": "--"} if is_unsound else {"color": "0.35"}
-        for pair in pairwise(route):
-            arrow(*pair, **style)
-    for pair in repairs.items():
-        arrow(*pair, color=MENDED, linestyle=":", linewidth=2)
     shown = [s for s in COLOURS if s in map(found.get, names)]
     key: list[Any] = [Patch(facecolor=COLOURS[s], edgecolor="0.3", label=f"{SIGNS[s]} {s}") for s in shown]
-    if any(found.get(used) == Standing.FAILS for used, _ in uses):
-        key += ax.plot([], [], "--", color=BROKEN, label="rests on a claim that fails")
-    key += ax.plot([], [], ":", color=MENDED, linewidth=2, label="repairs") if repairs else []
+    if unsound:
+        key += ax.plot([], [], label="uses what fails", **UNSOUND)
     if key:
-        figure.legend(
-            handles=key, loc="outside lower center", ncols=len(key), frameon=False, fontsize=8, columnspacing=1
-        )
+        figure.legend(handles=key, loc="outside lower center", ncols=3, frameon=False, fontsize=11, columnspacing=1)
     return figure
