@@ -68,3 +68,12 @@ def test_a_notebook_keeps_the_machinery_out_of_the_readers_way(path):
     assert not re.search(r"\.\_[a-z]", text["code"]) and not re.search("fingerprint|nbval|pytest", text["markdown"])
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", text["markdown"]):
         assert (path.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_ends_on_its_lesson_and_keeps_its_tests_for_the_appendix(path):
+    sources = ["".join(cell["source"]) for cell in json.loads(path.read_text("utf-8"))["cells"]]
+    lesson, tests = "\n".join(sources).split("## Appendix: for the tests")
+    *earlier, last = re.findall(r"^## (?:\d+\. )?(.*)", lesson, re.M)
+    assert last == "The lesson" and (earlier[-1] == "The ledger") == ("show.verdicts(" in lesson)
+    assert "show.guard(" in tests and not re.search(r"^\s*assert |np\.testing|show\.guard\(", lesson, re.M)

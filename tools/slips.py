@@ -18,7 +18,7 @@ from importlib import import_module
 from io import StringIO
 from multiprocessing import get_context
 from pathlib import Path
-from tempfile import NamedTemporaryFile
+from tempfile import NamedTemporaryFile, TemporaryDirectory
 from typing import Any
 
 from ntrlib import Method, checks
@@ -144,11 +144,21 @@ def validate(path: Path, code: str) -> tuple[int, str]:
         return pytest.main(["--nbval", "-x", "-q", "-p", "no:cacheprovider", str(path)]), output.getvalue()
 
 
+def guard_alone(path: Path, folder: str) -> Path:
+    """A copy of the notebook with only its first code cell and its guard. The guard needs no other cell."""
+    notebook = json.loads(path.read_text("utf-8"))
+    first, *others = (cell for cell in notebook["cells"] if cell["cell_type"] == "code")
+    notebook["cells"] = [first, *(cell for cell in others if "show.guard(" in "".join(cell["source"]))]
+    (copied := Path(folder, path.name)).write_text(json.dumps(notebook), "utf-8")
+    return copied
+
+
 def slips(path: Path) -> list[tuple[Path, str, str]]:
-    with NamedTemporaryFile() as log:
-        failed, output = validate(path, f"watch({log.name!r})")
-        if failed:
-            raise RuntimeError(f"{path.name} fails with no slip in it:\n{output}")
+    with NamedTemporaryFile() as log, TemporaryDirectory() as folder:
+        for notebook in guard_alone(path, folder), path:
+            failed, output = validate(notebook, f"watch({log.name!r})")
+            if failed:
+                raise RuntimeError(f"{notebook} fails with no slip in it:\n{output}")
         used = json.loads(Path(log.name).read_text())
     found = [(name, parameter) for name, parameters in used.items() for parameter in ("", *parameters)]
     return [(path, *slip) for slip in [("Method", "accept"), *found] if slip not in HARMLESS]
@@ -157,9 +167,11 @@ def slips(path: Path) -> list[tuple[Path, str, str]]:
 def caught(slip: tuple[Path, str, str]) -> bool:
     """Only a changed output or a failed assertion counts: any other error may be the planting's own."""
     path, name, parameter = slip
-    found = re.search("Cell outputs differ|AssertionError", validate(path, f"plant({name!r}, {parameter!r})")[1])
+    with TemporaryDirectory() as folder:  # the guard catches most slips, and spares a run of all the cells before it
+        outputs = (validate(each, f"plant({name!r}, {parameter!r})")[1] for each in (guard_alone(path, folder), path))
+        found = any(re.search("Cell outputs differ|AssertionError", output) for output in outputs)
     print(f"{path.stem}: {name} {parameter or 'itself'}: {'caught' if found else 'MISSED'}", flush=True)
-    return bool(found)
+    return found
 
 
 if __name__ == "__main__":

@@ -56,14 +56,14 @@ def eq_17(run: Run) -> Iterator[Inequality]:
 
 def eq_18(run: Run) -> Iterator[Inequality]:
     t, D, μ, τ = run.trace, run.trace.reference, run.method.accept, min(cauchy_share(run), 0.5)
-    fall = μ * τ * cauchy_bound(run)
-    yield Inequality(D[1:], (D - fall)[:-1], premise=t.outcome[:-1] != "rejected")
+    decrease = μ * τ * cauchy_bound(run)
+    yield Inequality(D[1:], (D - decrease)[:-1], premise=t.outcome[:-1] != "rejected")
 
 
 def eq_33(run: Run) -> Iterator[Inequality]:
     t, D, μ, η = run.trace, run.trace.reference, run.method.accept, run.method.reference.eta
-    fall = (1 - η) * μ * t.predicted
-    yield Inequality(D[1:], (D - fall)[:-1], premise=t.outcome[:-1] != "rejected")
+    decrease = (1 - η) * μ * t.predicted
+    yield Inequality(D[1:], (D - decrease)[:-1], premise=t.outcome[:-1] != "rejected")
 
 
 def short_steps_succeed(run: Any) -> Iterator[Inequality]:
@@ -83,8 +83,8 @@ def few_successes(run: Run, τ: float | None = None) -> Iterator[Inequality]:
     τ, ε = τ or min(cauchy_share(run), 0.5), np.minimum.accumulate(t.gnorm)
     σ = 2 * τ * (1 - μ) / (run.problem.lipschitz + t.model_norm.max())
     δ = np.minimum(t.radius[0], run.method.radius.shrink * σ * ε)
-    spent = np.cumsum(t.outcome == "accepted") * (1 - η) * μ * τ * ε * δ
-    yield Inequality(spent, t.f[0] - run.problem.floor, premise=δ > 0)
+    total = np.cumsum(t.outcome == "accepted") * (1 - η) * μ * τ * ε * δ
+    yield Inequality(total, t.f[0] - run.problem.floor, premise=δ > 0)
 
 
 def as_if_optimal(run: Run) -> Iterator[Inequality]:
@@ -113,14 +113,14 @@ _inflated, _timid = near_misses.inflated(METHOD), near_misses.timid(METHOD)
 # Chosen values of f come with a huge L, which empties the bounds that contain it, so these attacks name their problems.
 _in_counts = partial(Lemma, proof=False, attack={"problems": SMOOTH, "runs": 300, "steps": 60})
 _in_steps = partial(Lemma, family=FAMILY._replace(within=DEFINITE), proof=False, attack={"problems": SMOOTH})
-_by_hand = {"problems": GROUND[:2], "runs": 50}
+_brief = {"problems": GROUND[:2], "runs": 50}
 
 LEMMAS = (
     Lemma(Claim("Eq. 10", "D_k = η D_{k-1} + (1 − η) f_k", eq_10), _inflated),
     Lemma(Claim("Lemma 1", "f_{k+1} ≤ D_{k+1} ≤ D_k", between), _inflated),
     Lemma(Claim("Lemma 2", "f_k ≤ f_0", in_level_set), _inflated),
     Lemma(Claim("Eq. 17", f"f_{{k+1}} ≤ D_k − μ pred, where pred ≥ {_BOUND} by (11)", eq_17), lenient()),
-    Lemma(Claim("Eq. 18", f"D_{{k+1}} ≤ D_k − μ{_BOUND}", eq_18), lenient(eta=0), proof=False, attack=_by_hand),
+    Lemma(Claim("Eq. 18", f"D_{{k+1}} ≤ D_k − μ{_BOUND}", eq_18), lenient(eta=0), proof=False, attack=_brief),
     Lemma(Claim("Eq. 33", f"D_{{k+1}} ≤ D_k − (1 − η) μ pred, where pred ≥ {_BOUND} by (11)", eq_33), lenient()),
     Lemma(
         Claim(
@@ -135,7 +135,7 @@ LEMMAS = (
     Lemma(
         Claim("Theorem 1's last step", "Δ_{k+1} ≥ Δ_k after a success", radius_kept),
         replace(SHORT, steps=2),
-        attack=_by_hand,
+        attack=_brief,
     ),
     Lemma(
         Claim("Last step, repaired", "Δ_{k+1} ≥ Δ_k after a success, with max(Δ, c2‖d‖) in (14)", radius_kept),
