@@ -10,6 +10,7 @@ from ntrlib.studies.uphill.design import MODELS, PROTOCOL, RECOVERIES, VALLEYS, 
 from ntrlib.tables.table import Table
 
 SAMPLE = ("jennrich-sampson", "broyden-tridiagonal")  # no count on these moves with the last bits of f and g
+IN_WORDS = {"rejection": "shrink and retry", "line search": "line search"}  # what each recovery does
 
 
 @plots.own_style()
@@ -23,14 +24,14 @@ def figure() -> plots.Picture:
         y = np.arange(len(rows))
         ax.axvline(1, color="0.4", linestyle=":")
         ax.hlines(y - 0.15, low, high, color="black")
-        ax.plot(mean, y - 0.15, "o", color="black", label="all five, with 95% interval")
+        ax.plot(mean, y - 0.15, "o", color="black", label="all five references,\nwith 95% interval")
         for reference, style in zip(UPHILL, plots.STYLES):
             ratios = [effect.ratio for effect in own if effect.reference == reference]
             ax.plot(ratios, y + 0.2, label=reference, fillstyle="none", markersize=5, **style | {"linestyle": "none"})
         names = [model + ", large only" * (problems == "large") for model, problems in rows]
         ax.set_yticks(y, names if ax is axes[0] else [""] * len(rows))
-        ax.set(xlim=(0.55, 1.2), ylim=(len(rows) - 0.5, -0.5), xlabel="cost over the monotone twin's")
-        ax.set_title(f"After a failed trial: {recovery}", fontsize=10)
+        ax.set(xlim=(0.55, 1.2), ylim=(len(rows) - 0.5, -0.5), xlabel="cost / the monotone twin's cost")
+        ax.set_title(f"After a rejection: {IN_WORDS[recovery]}", fontsize=10)
     plots.legend_beside(axes[1])
     return picture
 
@@ -55,7 +56,7 @@ def table() -> Table:
             "{:.0%} against {:.0%}".format(*solved.mean(axis=0)),
             f"{above(theirs, ours).sum()} lower, {above(ours, theirs).sum()} higher, of {ours.size}",
         ])  # fmt: skip
-    return Table(["model", *RECOVERIES, "curved valleys", "solved", "another minimum"], rows)
+    return Table(["model", *IN_WORDS.values(), "curved valleys", "solved", "another minimum"], rows)
 
 
 Counts = tuple[str, str, str, float, int, int, float]  # method, problem, status, nit, nfev, njev, nhev
