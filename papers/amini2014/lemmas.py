@@ -76,14 +76,14 @@ def eq_7(run: Run) -> Iterator[Inequality]:
     yield from equal(run.trace.reference, C[iterate_index(run)])
 
 
-def toll(run: Run) -> Array:
+def least_decrease(run: Run) -> Array:
     return np.where(run.trace.outcome == "accepted", run.method.accept * run.trace.predicted, 0)
 
 
 def average_bounds(run: Run) -> Iterator[Inequality]:
     C, Q = run.trace.reference, along(run, run.method.reference, "Q")
     yield Inequality(run.trace.f, C)
-    yield Inequality(C[1:] + toll(run)[:-1] / Q[1:], C[:-1])
+    yield Inequality(C[1:] + least_decrease(run)[:-1] / Q[1:], C[:-1])
 
 
 def ceiling(run: Any) -> Array:
@@ -97,14 +97,16 @@ def blend_bounds(run: Run) -> Iterator[Inequality]:
 
 def window_falls(run: Run) -> Iterator[Inequality]:
     f_l = ceiling(run)
-    yield Inequality(run.trace.f_next + toll(run), f_l)
+    yield Inequality(run.trace.f_next + least_decrease(run), f_l)
     yield Inequality(f_l[1:], f_l[:-1])
 
 
 def short_steps_succeed(run: Any) -> Iterator[Inequality]:
     t, μ, τ = run.trace, run.method.accept, min(cauchy_share(run), 0.5)
-    κ, rejected = 2 * τ * (1 - μ) / (run.problem.lipschitz + t.model_norm), t.outcome == "rejected"
-    yield Inequality(κ * t.gnorm, t.radius, premise=rejected)
+    L, M = run.problem.lipschitz, t.model_norm
+    σ = 2 * τ * (1 - μ) / (L + M)
+    rejected = t.outcome == "rejected"
+    yield Inequality(σ * t.gnorm, t.radius, premise=rejected)
     yield Inequality(t.radius[1:], run.method.radius.shrink * t.radius[:-1], premise=rejected[:-1])
 
 
@@ -118,7 +120,7 @@ def falling_ratios(run: Run) -> Iterator[Inequality]:
 
 _inflated = near_misses.inflated(METHOD)
 _boastful = NearMiss(
-    "a predicted reduction 1% too large", replace(STANDARD, step=Misreported(STANDARD.step, 1.01)), bowl()
+    "a predicted decrease 1% too large", replace(STANDARD, step=Misreported(STANDARD.step, 1.01)), bowl()
 )
 _slipped = NearMiss("C_k 1% too high", replace(STANDARD, reference=Inflated(parts.ZhangHager())), bowl())
 _lifted = near_misses.inflated(AVERAGE.build())
@@ -165,12 +167,17 @@ LEMMAS = (
     ),
     theorem("Fall per window", "N + 1 successes lower f_l(k) by the least of their μ pred", _COVERED, fact="ceiling"),
     Lemma(
-        Claim("Inner loop", "rejections end: each has Δ > κ‖g‖, and multiplies Δ by ρ", short_steps_succeed),
+        Claim("Inner loop", "rejections end: each has Δ > σ‖g‖, and multiplies Δ by ρ", short_steps_succeed),
         near_misses.uncut(METHOD),
         proof=Family(amini2014, _COVERED.ranges | {"memory": [10], "schedule": ["averaged"]}, _ANY_STEP),
         attack={"problems": SMOOTH, "runs": 100},
     ),
-    theorem("Promised fall", "while ‖g‖ ≥ ε the radius has a floor, and so has pred", _COVERED, fact="floor"),
+    theorem(
+        "Promised fall",
+        "while ‖g‖ ≥ ε the radius has a floor, and pred stays above a positive number",
+        _COVERED,
+        fact="floor",
+    ),
     theorem("Our theorem", "liminf ‖g_k‖ = 0, for our reconstruction", _COVERED),
     theorem("Global convergence", family=_COVERED),
     Lemma(

@@ -54,9 +54,7 @@ def experiments() -> Iterator[Verdict]:
     detail = f"on exp(−x) from 0, the {slide.result.nit} steps go to x = {slide.result.x[0]:.1f}"
     detail += ", and each adds at least 1/2 to exp(x)" * escapes(slide)
     yield experiment("Lemma 6, as stated", "under (A1), x_k converges", not escapes(slide), detail)
-    reason = (
-        "our copy reports no experiment and names no rival, and a reconstruction cannot stand in for the authors' code"
-    )
+    reason = "our copy has lost formulas of the algorithm, and it reports no experiment and names no rival"
     yield untestable("Efficient at large scale", "the method is efficient on large problems", reason)
     stuck = run(replace(METHOD, reference=_FromZero()), "rosenbrock")
     detail = f"on Rosenbrock's function f goes from {stuck.trace[0].f:.1f} to {stuck.result.fun:.1f}"

@@ -85,11 +85,11 @@ def lemma_4(run: Any) -> Iterator[Inequality]:
     yield Inequality(error, M * t.step_norm**2 + 1e-14 * abs(t.f))
 
 
-def safe_radius(run: Run, ρ: float) -> Array:
-    """Within it the ratio is at least ρ. M is the least constant that serves in Lemma 4 at this trial."""
+def safe_radius(run: Run, level: float) -> Array:
+    """Within it the ratio is at least `level`. M is the least constant that serves in Lemma 4 at this trial."""
     t, τ = run.trace, min(cauchy_share(run), 0.5)
     M = np.maximum(abs(t.f - t.f_trial - t.predicted) / t.step_norm**2, t.model_norm / 2)
-    return (1 - ρ) * τ * t.gnorm / M
+    return (1 - level) * τ * t.gnorm / M
 
 
 def lemma_3(run: Any) -> Iterator[Inequality]:
@@ -100,7 +100,8 @@ def lemma_3(run: Any) -> Iterator[Inequality]:
 
 def lemma_5(run: Any) -> Iterator[Inequality]:
     t, rule, μ = run.trace, run.method.radius, run.method.accept
-    Δ, c, reach = t.radius, rule.damp, (t.gnorm / np.maximum(t.model_norm, 1))[1:]
+    Δ, c = t.radius, rule.damp
+    reach = (t.gnorm / np.maximum(t.model_norm, 1))[1:]
     rejected, poor = (t.outcome == "rejected")[:-1], (t.ratio < rule.high)[:-1]
     yield Inequality(c * safe_radius(run, μ)[:-1], Δ[1:], rejected)
     yield Inequality(c * np.minimum(safe_radius(run, rule.high)[:-1], reach), Δ[1:], ~rejected & poor)
@@ -109,8 +110,8 @@ def lemma_5(run: Any) -> Iterator[Inequality]:
 
 def lemma_6(run: Any) -> Iterator[Inequality]:
     t, D, η, μ = run.trace, run.trace.reference, run.method.reference.eta, run.method.accept
-    fall = np.where(t.outcome == "accepted", (1 - η) * μ * t.predicted, 0)
-    yield Inequality(D[1:] + fall[:-1], D[:-1])
+    decrease = np.where(t.outcome == "accepted", (1 - η) * μ * t.predicted, 0)
+    yield Inequality(D[1:] + decrease[:-1], D[:-1])
     yield Inequality(t.f, D)
 
 
@@ -123,7 +124,7 @@ class Dwindling(ScalarRadius):
 
 
 _tilted = near_misses.tilted(METHOD)
-_unreset = NearMiss("a γ left 1% above 1/ε", replace(METHOD, model=Distorted(Scalar(), 1.01e10)), bowl())
+_unreset = NearMiss("a γ left 1% above 1e10", replace(METHOD, model=Distorted(Scalar(), 1.01e10)), bowl())
 _misled = NearMiss(
     "a model whose gradient is 1% too steep",
     replace(METHOD, radius=Stubborn(0.0098)),
@@ -155,7 +156,7 @@ LEMMAS = (
         _tilted,
         **_OUR_MODEL,
     ),
-    Lemma(Claim("Bounds on γ", "ε ≤ γ ≤ 1/ε", gamma_bounds), _unreset, family=FAMILY, proof=False),
+    Lemma(Claim("Bounds on γ", "1e-10 ≤ γ ≤ 1e10", gamma_bounds), _unreset, family=FAMILY, proof=False),
     Lemma(
         Claim("Lemma 1", "pred ≥ ‖g‖ min(Δ, ‖g‖/γ) / (2 + 2‖b‖Δ)", lemma_1),
         near_misses.timid(METHOD),

@@ -30,8 +30,8 @@ def test_the_monotone_twin_passes_the_three_theorems_too():
     assert verdict("Quadratic convergence", *local_runs(near_misses.newton(twin))) == "holds"
 
 
-def test_every_claim_of_the_authors_hangs_on_a_gap():
-    assert len(PAPER.about["places"]) == 4 and set(PAPER.about["places"]) <= set(PAPER.about["gaps"])
+def test_we_lack_the_text_of_every_claim_of_the_authors():
+    assert len(PAPER.about["places"]) == 4 and set(PAPER.about["places"]) == set(PAPER.about["missing"])
 
 
 def test_from_a_scaled_start_the_problems_left_out_are_those_where_the_hybrid_ends_higher():
