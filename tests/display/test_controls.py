@@ -56,6 +56,15 @@ def test_a_slider_has_a_notch_at_the_papers_value(key):
     assert all(on_a_notch(each) for each in controls.values() if hasattr(each, "step"))
 
 
+@pytest.mark.parametrize("key", papers.KEYS)
+def test_the_first_slider_has_a_notch_at_each_value_that_is_tried(key):
+    shown = subject(key)
+    slider = paper_controls(key)[shown.main[0]]
+    for value in shown.explorer["tried"]:
+        slider.value = value
+        assert setting(slider) == value and on_a_notch(slider)
+
+
 @pytest.mark.parametrize("default", [0, 0.0, 1, 7, -3, -0.7, 1 / 3, 1e-4, 1e-12, 0.999, 2.5, 1e8, 10**6])
 @pytest.mark.parametrize(
     "printed", [None, "(0, 1)", "[0, 1)", "(0, inf)", "[1, inf)", "(-inf, 0)", "(-inf, inf)", (1, 9)]

@@ -54,7 +54,7 @@ export function mountStored(root, { rules, opening, stored }, onChange) {
       bars(chosen) + line("f", points),
       ...points.map((point, k) => (out.includes(k) ? mark({}, point, 4.5) : dot("accepted", point, 4.5))),
       onChange ? dot("start", points[held], 8) : "",
-      ...points.map(([at], k) => (k % Math.ceil(14 / gap()) ? "" : label("note ntr-middle", at, CHART - 3, k))),
+      ...points.map(([at], k) => (k % Math.ceil(18 / gap()) ? "" : label("note ntr-middle", at, CHART - 3, k))),
       label("note ntr-end", GUTTER - 4, CHART - 3, "k") + label("name", 4, CHART / 2 - 1, "value of f"),
     ].join("");
     table.setAttribute("viewBox", `0 0 ${width} ${ROW * rules.length}`);
