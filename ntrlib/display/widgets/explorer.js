@@ -136,7 +136,7 @@ function words(scene, side, t, k) {
     : {
         accepted: "<b>Accepted.</b>",
         rejected: "<b>Rejected:</b> x stays where it is.",
-        recovered: `<b>Rejected;</b> a line search goes on to f = ${number(t.f_next)}.`,
+        recovered: `<b>Rejected;</b> a line search goes ${t.f_next > t.f ? "uphill" : "on"} to f = ${number(t.f_next)}.`,
       }[t.outcome];
   const lines = [`(${side.symbol} − f<sub>trial</sub>) / pred = ${ratio}`, fate];
   if (side === scene.sides[0] && scene.lemma) {
