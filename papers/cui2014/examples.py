@@ -55,6 +55,6 @@ DRIFTING = NearMiss(
     30,
 )
 WIDE = NearMiss(
-    "a region that reaches just past the pole", replace(METHOD, radius=Stubborn(7.3)), near_misses.CURVED, 2
+    "a region that reaches just past the horizon", replace(METHOD, radius=Stubborn(7.3)), near_misses.CURVED, 2
 )
 STIFF = NearMiss("a B that stays 10% too large", replace(METHOD, model=Frozen(1.1)), PARABOLA, 30)

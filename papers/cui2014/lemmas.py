@@ -1,6 +1,6 @@
 """Cui (2014): the checks of its lemmas and theorems. `make refresh` copies them into its notebook.
 
-The paper leaves the β of Lemma 6 open. The Cauchy point earns 1 / (2 + 2σ), and the later proofs hold for every β.
+The paper leaves the β of Lemma 6 open. The Cauchy step has 1 / (2 + 2σ), and the later proofs hold for every β.
 """
 
 from collections.abc import Iterator
@@ -26,9 +26,9 @@ from ntrlib.papers import Family, Lemma, NearMiss, about, theorem
 from ntrlib.solver.method import Method
 
 from . import examples
+from .ceiling import Ceiling
 from .examples import METHOD
 from .gaps import any_weights
-from .ledger import Ledger
 from .tables import table_problems
 
 PRINTED = about.read(Path(__file__).parent, "cui2014")["ranges"]
@@ -89,7 +89,7 @@ def pole_outside(run: Run) -> Iterator[Inequality]:
 
 
 def lemma_6(run: Run) -> Iterator[Inequality]:
-    reach = lengths(run.trace.horizon) * run.trace.radius
+    reach = lengths(run.trace.horizon) * run.trace.radius  # ‖α‖Δ, in place of σ
     yield Inequality(cauchy_bound(run) / (2 + 2 * reach), predicted(run))
 
 
@@ -97,7 +97,7 @@ def error_bound(run: Run) -> Array:
     """C in |actual - predicted| ≤ C ‖s‖². It is infinite if the problem's Lipschitz constant is unknown."""
     t, L = run.trace, run.problem.lipschitz
     α = lengths(t.horizon)
-    room = 1 - α * t.radius
+    room = 1 - α * t.radius  # in place of 1 - σ
     return L / 2 + t.gnorm * α / room + t.model_norm / (2 * room**2)
 
 
@@ -108,7 +108,7 @@ def lemma_7(run: Run) -> Iterator[Inequality]:
 
 
 def safe_radius(run: Run) -> Array:
-    """δ: by Lemmas 6 and 7, a trial with Δ ≤ δ is accepted."""
+    """By Lemmas 6 and 7, a trial whose radius is at most this is accepted."""
     β = min(cauchy_share(run), 0.5)
     return (1 - run.method.accept) * β * run.trace.gnorm / error_bound(run)
 
@@ -122,16 +122,16 @@ def lemma_8(run: Any) -> Iterator[Inequality]:
 
 def induction(run: Any) -> Iterator[Inequality]:
     t = run.trace
-    yield Inequality(t.reference, along(run, Ledger(run.method.reference.memory)), scale=abs(t.f[0]))
+    yield Inequality(t.reference, along(run, Ceiling(run.method.reference.memory)), scale=abs(t.f[0]))
 
 
 def lemma_9(run: Any) -> Iterator[Inequality]:
     t, rule, accepted = run.trace, run.method.reference, run.trace.outcome == "accepted"
     λ = rule.least if hasattr(rule, "least") else 1 / rule.memory
-    ceiling = along(run, Ledger(rule.memory, λ))
-    gain = run.method.accept * (cauchy_share(run) * cauchy_bound(run))  # τ b
-    yield Inequality(t.f_next, ceiling - gain, accepted, scale=abs(t.f[0]))
-    yield Inequality(ceiling[1:], (ceiling - λ * gain)[:-1], accepted[:-1], scale=abs(t.f[0]))
+    ceiling = along(run, Ceiling(rule.memory, λ))
+    decrease = run.method.accept * (cauchy_share(run) * cauchy_bound(run))  # τ b
+    yield Inequality(t.f_next, ceiling - decrease, accepted, scale=abs(t.f[0]))
+    yield Inequality(ceiling[1:], (ceiling - λ * decrease)[:-1], accepted[:-1], scale=abs(t.f[0]))
 
 
 def off_newton(run: Run) -> Array:
@@ -193,7 +193,7 @@ LEMMAS = (
         attack=_known,
     ),
     Lemma(
-        Claim("Lemma 8", "rejections end: each has Δ > δ, and multiplies Δ by c0", lemma_8),
+        Claim("Lemma 8", "rejections end: each has Δ above the safe radius, and multiplies Δ by c0", lemma_8),
         near_misses.uncut(METHOD),
         smooth_runs,
         proof=Family(any_weights, ANY_WEIGHTS.ranges | {"m": [4]}, HYPOTHESES),

@@ -3,9 +3,9 @@
 from ntrlib.methods.cui2014 import COLUMNS
 from ntrlib.methods.cui2014 import cui2014 as build
 
+from .ceiling import Ceiling
 from .empirical import experiments
 from .examples import frozen
-from .ledger import Ledger
 from .lemmas import HYPOTHESES, runs
 from .lemmas import LEMMAS as CLAIMS
 from .tables import READINGS, problem
@@ -18,7 +18,7 @@ __all__ = [
     "HYPOTHESES",
     "READINGS",
     "RIVALS",
-    "Ledger",
+    "Ceiling",
     "build",
     "experiments",
     "figures",

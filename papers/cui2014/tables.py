@@ -77,6 +77,8 @@ def counted(solved: Run, row: dict[str, str]) -> dict[str, Entry]:
     steps, values = (Entry(str(count), _elsewhere(solved)) for count in counts)
     if reason := _impossible(row):
         values = Entry(values.value, reason, comparable=False)
+    elif values.value == row["evaluations"] and steps.value != row["iterations"]:
+        values = Entry(values.value, "equal by coincidence, since the iterations differ", comparable=False)
     elif (row["problem"], row["method"]) in IN_CONFLICT:
         values = values._replace(note="so few rejections need a μ0 too small for the Gaussian entry")
     return {"iterations": steps, "evaluations": values}

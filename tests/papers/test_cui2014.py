@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from importlib import import_module
+from itertools import product
 
 import numpy as np
 import pytest
@@ -80,6 +81,53 @@ def test_the_near_miss_for_lemma_9_goes_above_f0():
 def test_the_induction_for_lemma_9_is_refuted_without_a_least_weight():
     heavy = replace(cui2014(m=2), reference=Heavy(2))
     assert prove(PAPER.lemma("Induction for Lemma 9").claim, heavy, steps=3).verdict == "refuted"
+
+
+@pytest.mark.parametrize("m", [1, 2, 3, 4, 8])
+def test_each_line_of_the_induction_for_lemma_9_holds_for_any_weights_and_decreases(m):
+    """The notebook's form of (32) and (33). Entry i of `ceiling_before` is U_{i-1}, and of `ared` is Ared_{i-1}."""
+    rng = np.random.default_rng(m)
+    for least in np.repeat([1 / m, 0.3 / m], 10):
+        f, ared, ceiling_before, ceiling = [0.0], [0.0], [0.0], 0.0
+        for k in range(20):
+            j = max(0, k - m + 1)
+            size = k - j + 1
+            weights = least + (1 - least * size) * rng.dirichlet(np.full(size, 0.2))
+            lines = [
+                weights @ f[j:],
+                weights @ np.subtract(ceiling_before[j:], ared[j:]),
+                ceiling_before[j] - weights @ ared[j:],
+                ceiling_before[j] - least * sum(ared[j:]),
+            ]
+            assert np.diff(lines).min() > -1e-12
+            assert lines[-1] == pytest.approx(ceiling, abs=1e-12) and f[k] <= ceiling + 1e-12
+
+            decrease = 10 ** rng.uniform(-4, 1)
+            f.append(max(f[k], lines[0]) - decrease)
+            ared.append(decrease)
+            ceiling_before.append(ceiling)
+            ceiling -= least * decrease
+
+
+def test_a_mean_under_the_ceiling_need_not_stay_there_so_the_induction_must_bound_each_value():
+    window, ceiling, accepted = (0, 10, 10, 4), 6, 5.9
+    assert np.mean(window) == ceiling
+    next_mean, next_ceiling = np.mean([*window[1:], accepted]), ceiling - (np.mean(window) - accepted) / 4
+    assert [next_mean, next_ceiling] == pytest.approx([7.475, 5.975])
+
+    # The second 10 needs a last decrease of at least 16, and the 4 allows at most 8/3.
+    rule = PAPER.code.Ceiling(4)
+    for decreases in product((0, 1, 8 / 3, 16, 100), repeat=4):
+        assert not all(rule.invariant(rule.State(ceiling, window, decreases), f=4, f0=100))
+
+
+def test_equal_evaluations_are_no_match_if_the_iterations_differ():
+    row = {"problem": "gaussian", "method": "cui2014-ctr", "iterations": "3", "evaluations": "8"}
+    solved = run("cui2014-ctr", "gaussian")
+    ours = tables.counted(solved, row)
+    assert (ours["iterations"].value, ours["evaluations"].value) == ("2", "8")
+    assert not ours["evaluations"].comparable
+    assert tables.counted(solved, row | {"iterations": "2"})["evaluations"].comparable
 
 
 def test_a_bad_reading_is_named():
