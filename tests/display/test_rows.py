@@ -58,7 +58,7 @@ def test_the_lab_shows_what_compare_finds(monkeypatch):
     lab.controls["radius"].value = widgets.CHOICES["radius"][1]
     method = Method(**{role: lab.controls[role].value for role in widgets.CHOICES})
     expected = compare({"yours": method, "L-BFGS-B": "L-BFGS-B"}, composer.QUICK, maxfev=200, progress=False)
-    assert f"<b>{expected.ratio('yours', 'L-BFGS-B')[0]:.2f} times</b>" in lab.rows.finish()
+    assert f"<b>{expected.ratio('yours', 'L-BFGS-B', charged=True)[0]:.2f} times</b>" in lab.rows.finish()
     assert lab.text.value == expected.summary("html", "L-BFGS-B")
 
 

@@ -22,6 +22,7 @@ from ntrlib.solver.method import Method
 BASELINE, BUDGET = "L-BFGS-B", 200
 BAR = 0.55  # pixels for each call
 NOT_EXAMINED = "That is a verdict on the reference, the radius and the recovery. Your model and step are not examined."
+CHARGED = f"An unsolved problem counts as {2 * BUDGET} calls."
 HESSIANS = "Both methods are offered the exact Hessian, and its calls are not counted."
 
 
@@ -91,11 +92,14 @@ def _pages(baseline: str, **chosen: Any) -> Iterator[str]:
         bars = map(_bar, costs[i], comparison.higher()[i], ("", "ntr-rival"))
         rows[i], headline = f"<td>{QUICK[i]}</td>{''.join(bars)}", f"Problem {i + 1} of {len(QUICK)}…"
         if i + 1 == len(QUICK):
-            solved, (mean, low, high) = np.isfinite(costs).sum(axis=0), comparison.ratio("yours", baseline)
+            solved = np.isfinite(costs).sum(axis=0)
+            # Without the charge, a method that solves only the easiest problems would look cheap.
+            mean, low, high = comparison.ratio("yours", baseline, charged=True)
             headline = f"Yours solved <b>{solved[0]} of {len(QUICK)}</b>, and {escape(baseline)} {solved[1]}."
             if np.isfinite(mean):
-                headline += f" Where both did, yours costs <b>{mean:.2f} times</b> as much"
+                headline += f" Yours costs <b>{mean:.2f} times</b> as much"
                 headline += f" (95% interval {low:.2f} to {high:.2f})." if low < high else "."
+                headline += f" {CHARGED}" if np.isinf(costs).any() else ""
             headline += f" {HESSIANS}" * isinstance(chosen["model"], parts.ExactHessian)
         yield page(f"{headline}<br>Convergence: deciding…", header, rows)
     yield page(f"{headline}<br>{_convergence(chosen)}", header, rows)
