@@ -13,7 +13,7 @@ exclude_patterns = [".*", "build", "**/.ipynb_checkpoints"]
 
 nb_execution_mode = "off"
 nb_output_stderr = "error"
-myst_enable_extensions = ["dollarmath", "amsmath", "attrs_block"]
+myst_enable_extensions = ["dollarmath", "amsmath", "attrs_block", "html_image"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
 smartquotes = False

@@ -129,10 +129,10 @@ def _contents(pages: set[str]) -> str:
 def _prepare(app: Any, name: str, source: list[str]) -> None:
     if name.startswith("notebooks/"):
         source[0] = json.dumps(without_kernel(json.loads(source[0])))
-    elif name == app.config.root_doc:  # the doors come after the README's title and first paragraph
-        title, opening, rest = source[0].split("\n\n", 2)
+    elif name == app.config.root_doc:  # the doors come before the README's first section
+        opening, heading, rest = source[0].partition("\n## ")
         doors = Path(app.confdir, "site", "doors.md").read_text("utf-8")
-        source[0] = "\n\n".join([title, opening, doors, rest, _contents(app.env.found_docs)])
+        source[0] = "\n\n".join([opening, doors, heading + rest, _contents(app.env.found_docs)])
 
 
 def _plain_docstring(app: Any, kind: str, name: str, thing: object, options: object, lines: list[str]) -> None:

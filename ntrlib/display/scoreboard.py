@@ -13,7 +13,7 @@ from ntrlib.papers.lemmas import theorem_of
 from ntrlib.papers.paper import Paper, Report
 from ntrlib.papers.record import paper_of
 from ntrlib.papers.tables import FIT
-from ntrlib.papers.verdicts import Standing, Verdict
+from ntrlib.papers.verdicts import STANDINGS, Standing, Verdict
 from ntrlib.tables.table import Table
 
 PLAINLY = {
@@ -24,6 +24,8 @@ PLAINLY = {
     Standing.UNDECIDED: "left open",
     Standing.TEXT_MISSING: "not judged, since our copy lacks the text",
 }
+# For a claim that is `given` a hypothesis or a reading of ours.
+GIVEN = {Standing.PROVED: "proved with an assumption of ours", Standing.FAILS: "false as we read the paper"}
 TERMINAL_WIDTHS = [18, 36, 36]
 
 
@@ -36,23 +38,22 @@ class Scoreboard(Table):
         return f"{self.title}\n\n" * bool(self.title) + table
 
 
-def _tally(subject: str, verdicts: Sequence[Verdict]) -> str:
-    counts = Counter(verdict.standing for verdict in verdicts)
-    parts = [f"{counts[standing]} {words}" for standing, words in PLAINLY.items() if counts[standing]]
-    return f"{subject}: {', '.join(parts)}." if parts else ""
+def _plainly(paper: Paper, verdict: Verdict) -> str:
+    is_given = verdict.name in paper.about["given"] and verdict.standing in GIVEN
+    return (GIVEN if is_given else PLAINLY)[verdict.standing]
+
+
+def _tally(paper: Paper, subject: str, verdicts: Sequence[Verdict]) -> str:
+    strongest_first = sorted(verdicts, key=lambda verdict: STANDINGS.index(verdict.standing))
+    counts = Counter(_plainly(paper, verdict) for verdict in strongest_first)
+    return f"{subject}: {', '.join(f'{count} {words}' for words, count in counts.items())}." if counts else ""
 
 
 def _convergence(paper: Paper, theorem: Verdict, verdicts: Iterable[Verdict]) -> str:
-    is_given = theorem.name in paper.about["given"]
-    if theorem.standing == Standing.FAILS:
-        repairs = [each for each in verdicts if paper.about["claims"].get(each.name, {}).get("repairs") == theorem.name]
-        fault = "false as we read the paper" if is_given else "false as printed"
-        if any(each.standing == Standing.PROVED for each in repairs):
-            return f"Convergence: proved after a repair. Without the repair it is {fault}."
-        return f"Convergence: {fault}."
-    if theorem.standing == Standing.PROVED and is_given:
-        return "Convergence: proved, with an assumption of ours."
-    return f"Convergence: {PLAINLY[theorem.standing]}."
+    repairs = [each for each in verdicts if paper.about["claims"].get(each.name, {}).get("repairs") == theorem.name]
+    if theorem.standing == Standing.FAILS and any(each.standing == Standing.PROVED for each in repairs):
+        return f"Convergence: proved after a repair. Without the repair it is {_plainly(paper, theorem)}."
+    return f"Convergence: {_plainly(paper, theorem)}."
 
 
 def _is_theorem(paper: Paper, name: str) -> bool:
@@ -71,7 +72,8 @@ def _theory(paper: Paper, verdicts: Sequence[Verdict]) -> str:
     if claimed and all(each.lacks_text for each in claimed):
         return f"{PLAINLY[Standing.TEXT_MISSING].capitalize()}."
     theorems = [each for each in claimed if _is_theorem(paper, each.name)]
-    others = _tally("Other results" if theorems else "Results", [each for each in claimed if each not in theorems])
+    rest = [each for each in claimed if each not in theorems]
+    others = _tally(paper, "Other results" if theorems else "Results", rest)
     return " ".join([*(_convergence(paper, theorem, verdicts) for theorem in theorems), others]).strip()
 
 
@@ -108,7 +110,7 @@ def _experiments(paper: Paper, report: Report) -> str:
     claimed = [each for each in paper.claimed(report.verdicts) if not _is_theory(paper, each.name)]
     if claimed and not report.cells and all(each.lacks_text for each in claimed):
         return f"{PLAINLY[Standing.TEXT_MISSING].capitalize()}."
-    return f"{of_tables(report.cells)} {_tally('Conclusions', claimed)}".strip()
+    return f"{of_tables(report.cells)} {_tally(paper, 'Conclusions', claimed)}".strip()
 
 
 def scoreboard(reports: Iterable[Report]) -> Table:

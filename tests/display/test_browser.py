@@ -437,11 +437,13 @@ def test_the_references_offer_stored_sequences_without_a_kernel(page):
     assert page.locator(".ntr").inner_html() == opening
 
 
-def test_the_front_page_has_three_doors_on_its_first_screen(site, page):
+def test_the_front_page_opens_on_the_animation_and_the_commands_and_has_three_doors(site, page):
     page.goto((site / "index.html").as_uri())
+    assert page.locator("article img").first.evaluate("image => image.naturalWidth") > 0
+    for first in page.locator("article img").first, page.locator("article pre", has_text="make reproduce"):
+        expect(first).to_be_in_viewport(ratio=1)
     doors = page.locator(".doors a")
     expect(doors).to_have_text(["Learn the methods", "Check your own paper", "Solve your problem"])
-    expect(doors.last).to_be_in_viewport()
 
 
 def test_every_page_of_the_site_is_typeset_and_its_links_lead_somewhere(site, page):
