@@ -1,9 +1,9 @@
 """Where the boxes of a proof map go: in rows, with every arrow pointing down."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import count, filterfalse, pairwise
 from random import Random
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 
 ACROSS = 3  # boxes in a row; with more, a phone could not show their labels
 BEND = 0.22  # the room that a passing arrow needs, as a share of a box's
-STARTS, SWEEPS = 12, 4
+STARTS, SWEEPS = 20, 4
 
 Arrow = tuple[str, str]
 Link = tuple[Any, Any]  # the part of an arrow from one row to the next
@@ -50,26 +50,30 @@ def boxed(names: Sequence[str], uses: Sequence[Arrow], repairs: Mapping[str, str
 
 
 def _rows(boxes: Sequence[str], arrows: Sequence[Arrow]) -> dict[Any, int]:
-    """Each box below all that it uses. The longest chain goes first, and a box that uses none goes near its users."""
+    """Each box below all that it uses. The longest chain goes first. A box that uses none goes last, near its users."""
     parents = _parents(boxes, arrows)
     children = {box: [end for start, end in arrows if start == box] for box in boxes}
     chain: dict[str, int] = {}
     for box in TopologicalSorter(children).static_order():
         chain[box] = 1 + max((chain[child] for child in children[box]), default=0)
 
-    row: dict[Any, int] = {}
-    filled: Counter[int] = Counter()
+    row: dict[str, float] = {}
+    filled: Counter[float] = Counter()
 
-    def put(box: str, choices: range) -> None:
+    def put(box: str, choices: Iterable[float]) -> None:
         row[box] = next(level for level in choices if filled[level] < ACROSS)
         filled[row[box]] += 1
 
-    for box in sorted(boxes, key=lambda box: -chain[box]):
-        put(box, range(1 + max((row[parent] for parent in parents[box]), default=-1), len(boxes)))
-    for box in sorted(boxes, key=lambda box: -row[box]):
-        if len(children[box]) > len(parents[box]):  # then moving down shortens more arrows than it lengthens
-            filled[row[box]] -= 1
-            put(box, range(min(row[child] for child in children[box]) - 1, -1, -1))
+    in_order = sorted(boxes, key=lambda box: -chain[box])
+    for box in filter(parents.get, in_order):
+        put(box, count(1 + max(row.get(parent, 0) for parent in parents[box])))
+    for box in filterfalse(parents.get, in_order):
+        if children[box]:  # in one of the two rows above its first user or, if they are full, in a new row
+            first_user = min(row[child] for child in children[box])
+            new_rows = (first_user - 1 / parts for parts in range(2, 2 + len(boxes)))
+            put(box, [first_user - 1, first_user - 2, *new_rows])
+        else:
+            put(box, count())
     used = sorted(set(row.values()))
     return {box: used.index(level) for box, level in row.items()}
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from tabulate import tabulate
 
+from ntrlib.checks.findings.verdicts import ClaimVerdict
 from ntrlib.comparison.agreement import Agreement
 from ntrlib.papers.about import layers
 from ntrlib.papers.cells import Cell
@@ -26,6 +27,8 @@ PLAINLY = {
 }
 # For a claim that is `given` a hypothesis or a reading of ours.
 GIVEN = {Standing.PROVED: "proved with an assumption of ours", Standing.FAILS: "false as we read the paper"}
+NOT_JUDGED = f"{PLAINLY[Standing.TEXT_MISSING].capitalize()}."
+WIDE = 1.25  # quartiles further apart than this are shown, since the median alone would mislead
 TERMINAL_WIDTHS = [18, 36, 36]
 
 
@@ -44,7 +47,8 @@ def _plainly(paper: Paper, verdict: Verdict) -> str:
 
 
 def _tally(paper: Paper, subject: str, verdicts: Sequence[Verdict]) -> str:
-    strongest_first = sorted(verdicts, key=lambda verdict: STANDINGS.index(verdict.standing))
+    given = paper.about["given"]
+    strongest_first = sorted(verdicts, key=lambda verdict: (STANDINGS.index(verdict.standing), verdict.name in given))
     counts = Counter(_plainly(paper, verdict) for verdict in strongest_first)
     return f"{subject}: {', '.join(f'{count} {words}' for words, count in counts.items())}." if counts else ""
 
@@ -69,9 +73,10 @@ def _is_theory(paper: Paper, name: str) -> bool:
 
 def _theory(paper: Paper, verdicts: Sequence[Verdict]) -> str:
     claimed = [each for each in paper.claimed(verdicts) if _is_theory(paper, each.name)]
-    if claimed and all(each.lacks_text for each in claimed):
-        return f"{PLAINLY[Standing.TEXT_MISSING].capitalize()}."
     theorems = [each for each in claimed if _is_theorem(paper, each.name)]
+    if claimed and all(each.lacks_text for each in claimed):
+        is_ours_proved = any(each.outcome == ClaimVerdict.HOLDS for each in theorems)
+        return f"{NOT_JUDGED} Our own version is proved to converge." if is_ours_proved else NOT_JUDGED
     rest = [each for each in claimed if each not in theorems]
     others = _tally(paper, "Other results" if theorems else "Results", rest)
     return " ".join([*(_convergence(paper, theorem, verdicts) for theorem in theorems), others]).strip()
@@ -82,9 +87,9 @@ def _how_far(cells: Sequence[Cell]) -> str:
     counts = [(int(c.ours), int(c.published)) for c in cells if c.ours.isdecimal() and c.published.isdecimal()]
     if not (ratios := [ours / published for ours, published in counts if ours and published]):
         return "our figures differ from the paper's"
-    low, middle, high = (f"{each:.1f}" for each in np.quantile(ratios, [0.25, 0.5, 0.75]))
-    spread = "" if low == high else f" (half lie between {low} and {high})"
-    return f"our counts are typically {middle} times the paper's{spread}"
+    low, middle, high = np.quantile(ratios, [0.25, 0.5, 0.75])
+    spread = f" (half lie between {low:.1f} and {high:.1f})" if high > WIDE * low else ""
+    return f"our counts are typically {middle:.1f} times the paper's{spread}"
 
 
 def of_tables(cells: Sequence[Cell]) -> str:
@@ -109,7 +114,7 @@ def of_tables(cells: Sequence[Cell]) -> str:
 def _experiments(paper: Paper, report: Report) -> str:
     claimed = [each for each in paper.claimed(report.verdicts) if not _is_theory(paper, each.name)]
     if claimed and not report.cells and all(each.lacks_text for each in claimed):
-        return f"{PLAINLY[Standing.TEXT_MISSING].capitalize()}."
+        return NOT_JUDGED
     return f"{of_tables(report.cells)} {_tally(paper, 'Conclusions', claimed)}".strip()
 
 

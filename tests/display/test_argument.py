@@ -35,7 +35,7 @@ def test_the_figure_shows_the_run_with_the_floor_and_the_ceiling_of_the_proof():
 
 
 def test_a_method_without_a_proof_has_no_figure():
-    with pytest.raises(ValueError, match="no proof to draw: .* says 'refuted'"):
+    with pytest.raises(ValueError, match=r"no proof to draw: .* says 'refuted'"):
         show.convergence("ye2018")
 
 
