@@ -38,7 +38,7 @@ class Chance(NamedTuple):
 
     def __str__(self) -> str:
         p = "p < 0.001" if self.p < 0.001 else f"p = {self.p:.2g}"
-        return f"chance gives {self.mean:.1f}, and over {self.high} at most one time in 20 ({p})"
+        return f"chance gives {self.mean:.1f} on average, and seldom more than {self.high} ({p})"
 
 
 def _score(published: Figures, ours: Figures) -> Score:

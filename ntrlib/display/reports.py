@@ -110,8 +110,8 @@ def worded(key: Source, verdict: Verdict) -> str:
     gap = load(key).about["gaps"].get(verdict.name)
     if gap and (verdict.verdict == ClaimVerdict.INCONCLUSIVE or verdict.lacks_text):
         measured: dict[str, str] = {
-            ClaimVerdict.HOLDS: " (nothing broke it in our version)",
-            ClaimVerdict.FAILS: " (it fails in our version)",
+            ClaimVerdict.HOLDS: " (it held for our version)",
+            ClaimVerdict.FAILS: " (it failed for our version)",
         }
         word = "not judged" if verdict.lacks_text else "inconclusive"
         return f"{word}{measured.get(verdict.outcome, '')}: {gap}"

@@ -78,7 +78,7 @@ def _theory(paper: Paper, verdicts: Sequence[Verdict]) -> str:
         is_ours_proved = any(each.outcome == ClaimVerdict.HOLDS for each in theorems)
         return f"{NOT_JUDGED} Our own version is proved to converge." if is_ours_proved else NOT_JUDGED
     rest = [each for each in claimed if each not in theorems]
-    others = _tally(paper, "Other results" if theorems else "Results", rest)
+    others = _tally(paper, "Its other results" if theorems else "Its results", rest)
     return " ".join([*(_convergence(paper, theorem, verdicts) for theorem in theorems), others]).strip()
 
 
@@ -88,8 +88,8 @@ def _how_far(cells: Sequence[Cell]) -> str:
     if not (ratios := [ours / published for ours, published in counts if ours and published]):
         return "our figures differ from the paper's"
     low, middle, high = np.quantile(ratios, [0.25, 0.5, 0.75])
-    spread = f" (half lie between {low:.1f} and {high:.1f})" if high > WIDE * low else ""
-    return f"our counts are typically {middle:.1f} times the paper's{spread}"
+    spread = f" (half of the ratios are {low:.1f} to {high:.1f})" if high > WIDE * low else ""
+    return f"our counts of steps and evaluations are typically {middle:.1f} times the paper's{spread}"
 
 
 def of_tables(cells: Sequence[Cell]) -> str:
@@ -115,7 +115,7 @@ def _experiments(paper: Paper, report: Report) -> str:
     claimed = [each for each in paper.claimed(report.verdicts) if not _is_theory(paper, each.name)]
     if claimed and not report.cells and all(each.lacks_text for each in claimed):
         return NOT_JUDGED
-    return f"{of_tables(report.cells)} {_tally(paper, 'Conclusions', claimed)}".strip()
+    return f"{of_tables(report.cells)} {_tally(paper, 'Its conclusions', claimed)}".strip()
 
 
 def scoreboard(reports: Iterable[Report]) -> Table:

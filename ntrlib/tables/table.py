@@ -16,7 +16,9 @@ from ntrlib.tables.text import Bold, Printable, escaped, joined, latex, markdown
 
 Format = Literal["text", "markdown", "latex", "csv", "html"]
 FORMATS = get_args(Format)
-SCRIPT = r"(?:\{(.*?)\}|(l\(k\)|\d+\.\d+|[0-9A-Za-zΑ-ω]+))"  # what follows _ or ^; the ² of e_k² is no part of it
+IN_A_NAME = r"(?<=[a-z]{2}_)[a-z]{2}"  # as in null_step, which is code and no formula
+# What follows _ or ^. The ² of e_k² is no part of it.
+SCRIPT = rf"(?!{IN_A_NAME})" + r"(?:\{(.*?)\}|(l\(k\)|\d+\.\d+|[0-9A-Za-zΑ-ω]+))"
 
 
 def _csv_text(cell: str) -> str:

@@ -5,6 +5,7 @@ from ntrlib.comparison.agreement import judge
 from ntrlib.display.scoreboard import of_tables
 from ntrlib.papers.cells import Cell
 from ntrlib.papers.tables import FIT
+from ntrlib.tables.table import typeset
 
 METHOD = """
 from ntrlib import papers
@@ -20,10 +21,8 @@ def cells(pairs, method="m", **marks):
 
 def test_a_few_exact_entries_are_no_reproduction():
     words = of_tables(cells([(10, 10), (10, 10), (10, 20), (10, 30), (10, 40)]))
-    assert (
-        words
-        == "Tables: not reproduced; our counts are typically 2.0 times the paper's (half lie between 1.0 and 3.0)."
-    )
+    assert words.startswith("Tables: not reproduced;")
+    assert words.endswith("typically 2.0 times the paper's (half of the ratios are 1.0 to 3.0).")
 
 
 def test_fitted_and_fragile_entries_count_neither_way():
@@ -34,9 +33,7 @@ def test_fitted_and_fragile_entries_count_neither_way():
 
 def test_a_fit_is_named_beside_the_ratio_without_it():
     words = of_tables(cells([(10, 15)]) + cells([(10, 10)], "m" + FIT))
-    assert "rule that we fitted" in words and words.endswith(
-        "Without it, our counts are typically 1.5 times the paper's."
-    )
+    assert "rule that we fitted" in words and "Without it" in words and words.endswith("1.5 times the paper's.")
 
 
 def test_entries_that_are_no_counts_give_no_ratio():
@@ -57,10 +54,18 @@ def paper(tmp_path_factory):
 def test_the_theory_is_apart_from_the_experiments_and_a_missing_text_is_not_judged(paper):
     _, theory, experiments = show.scoreboard(paper).rows[0]
     assert theory == "Convergence: proved after a repair. Without the repair it is false as we read the paper."
-    assert experiments == "Conclusions: 1 supported by runs, 1 not judged, since our copy lacks the text."
+    assert experiments == "Its conclusions: 1 supported by runs, 1 not judged, since our copy lacks the text."
     for view in show.findings, show.verdicts:
         html = view(paper).html
         assert "text missing" in html and "undecided" not in html and "given our reading" in html
+
+
+def test_the_summary_says_that_a_false_claim_is_repaired(paper):
+    assert "Theorem (given our reading), but is proved after a repair" in show.findings(paper).html
+
+
+def test_a_name_in_code_is_not_set_as_a_subscript():
+    assert typeset("null_step, f_low, pred_k") == "null_step, f<sub>low</sub>, pred<sub>k</sub>"
 
 
 def test_it_fits_a_terminal(paper):

@@ -105,6 +105,11 @@ def inequalities_of(claim: Claim, run: Run) -> Iterable[Inequality]:
     return [found] if isinstance(found, Inequality) else found
 
 
+def title_of(claim: Claim) -> str:
+    """Its name, with its statement if it has one."""
+    return f"{claim.name}, {claim.statement}" if claim.statement else claim.name
+
+
 def along(run: Run, rule: Any, field: str | None = None) -> Array:
     """A column: what the reference `rule` would be at each trial of the `run`, or that `field` of its state.
 

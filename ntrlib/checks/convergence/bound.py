@@ -165,7 +165,7 @@ class Bound:
     ) -> float:
         """`L` is the gradient's Lipschitz constant, `M` bounds ‖B‖, and `gap` is f0 - f_low.
 
-        The keywords matter only where the formula has them: τ, A, m, a and Δ_max. It says what they are.
+        The keywords matter only where the formula has them: τ, A, κ_low, a and Δ_max. It says what they are.
         """
         tau = self.usual_tau if tau is None else tau
         for name, value in {"eps": eps, "L": L, "M": M, "largest": largest}.items():
@@ -225,7 +225,7 @@ class Bound:
             f"F = {steady.failed_text()} rejections",
             f"d = {gain}, the least decrease of a success",
             f"δ = {steady.floor_text}, the floor of the radius",
-            f"σ = min(1, 1/M, {1 - steady.ratio:.4g} τ/{error}{', m' * steady.needs_curvature})",
+            f"σ = min(1, 1/M, {1 - steady.ratio:.4g} τ/{error}{', κ_low' * steady.needs_curvature})",
         ]
         meanings = [
             "L is the gradient's Lipschitz constant, and M bounds ‖B‖",
@@ -234,7 +234,7 @@ class Bound:
         if is_conic:
             meanings.append("A bounds ‖α‖ (by default M)")
         if steady.needs_curvature:
-            meanings.append("m is a lower bound on the curvature")
+            meanings.append("κ_low is a lower bound on the curvature")
         if self.wolfe:
             meanings.append("a is the least cosine between a search and −g (by default 1)")
         if steady.reads_largest and not steady.largest:

@@ -6,12 +6,12 @@ from ntrlib.checks.convergence.bound import Bound
 from ntrlib.checks.convergence.contracts import ANY, Setting
 from ntrlib.checks.proofs import scope
 from ntrlib.checks.proofs.machine import has_wolfe_search, search_of
-from ntrlib.parts import AdaptiveRule
+from ntrlib.parts import BFGS, AdaptiveRule, ScaledNewton
 from ntrlib.solver.method import Method
 
 WITHOUT_FLOOR = (
-    "That floor, and so the bound on the trials, needs a lower bound m on the curvature. The theorem itself does not. "
-    "Each run of rejections ends in a success with a fixed decrease, which lowers the ceiling by a fixed amount. "
+    "That floor, and so the bound on the trials, needs a lower bound κ_low on the curvature. The theorem itself does "
+    "not. Each run of rejections ends in a success with a fixed decrease, which lowers the ceiling by a fixed amount. "
     "So the rejections cease, and after the last one the radius has a floor."
 )
 
@@ -25,11 +25,15 @@ def hypotheses(method: Method | None, setting: Setting) -> str:
     search = ""
     if method and has_wolfe_search(method):
         search = " A search may take any direction whose cosine with −g has a positive lower bound."
+    cautions = ""
+    if method and isinstance(method.model, BFGS):
+        cautions += ". BFGS matrices need not stay bounded"
+    if method and isinstance(method.step, ScaledNewton):
+        cautions += ". The scaled Newton step need not have such a τ"
     return (
         "that f is bounded below with a Lipschitz gradient. The method's own model and step are replaced: "
         f"B_k is {matrix}{horizon}, and the step is any that gives {share} of the Cauchy decrease.{search} "
-        "It is not shown that the method's own meet this: "
-        "BFGS need not stay bounded, and the scaled Newton step has no such τ"
+        f"This proof does not examine whether the method's own model and step are of that kind{cautions}"
     )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ntrlib.checks.claims.claim import Claim
+from ntrlib.checks.claims.claim import Claim, title_of
 from ntrlib.checks.claims.runs import Run
 from ntrlib.checks.findings.explaining import describe, explain, on_problem, with_parts
 from ntrlib.checks.findings.explanation import Explained, Explanation
@@ -50,7 +50,7 @@ class Finding(Explained):
 
     @property
     def headline(self) -> str:
-        return f"{self.claim.name}, {self.claim.statement}: {self.verdict}"
+        return f"{title_of(self.claim)}: {self.verdict}"
 
     @property
     def explanation(self) -> Explanation | None:

@@ -5,7 +5,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from ntrlib.checks.claims.claim import Claim, Inequality
+from ntrlib.checks.claims.claim import Claim, Inequality, title_of
 from ntrlib.checks.claims.hypotheses import Hypotheses
 from ntrlib.checks.claims.ranges import Ranges, builder, parse, whole_ends
 from ntrlib.checks.claims.runs import Run
@@ -54,7 +54,7 @@ class Proof(Explained):
             ProofVerdict.UNKNOWN: ["unknown", self.reason],
         }[self.verdict]
         remarks = "".join(f". But {remark}" for remark in self.remarks)
-        return "\n    ".join([f"{self.claim.name}, {self.claim.statement}: {verdict}{remarks}", *lines])
+        return "\n    ".join([f"{title_of(self.claim)}: {verdict}{remarks}", *lines])
 
     @property
     def explanation(self) -> Explanation | None:

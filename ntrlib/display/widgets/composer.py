@@ -51,7 +51,7 @@ def _growing(baseline: str, chosen: dict[str, Any]) -> Iterator[Comparison]:
 def composed_view(baseline: str, **chosen: Any) -> View:
     """The performance profiles of the chosen parts and the baseline, and their summary as HTML."""
     *_, comparison = _growing(baseline, chosen)
-    title = f"Your method against {baseline} on {len(QUICK)} small problems: higher is better"
+    title = f"The composed method against {baseline} on {len(QUICK)} problems: higher is better"
     remark = f"<p>{HESSIANS}</p>" * isinstance(chosen["model"], parts.ExactHessian)
     return plots.profiles(*comparison.profile(), title), comparison.summary("html", baseline) + remark
 

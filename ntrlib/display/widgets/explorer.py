@@ -23,6 +23,7 @@ from ntrlib.display.widgets.subject import Source, Subject, subject
 from ntrlib.problems import Problem
 from ntrlib.problems.names import canonical
 
+ON_THIS_RUN = "<p>These are checked on this run alone. One that fails may be known to: the notebook says why.</p>"
 MENU = sorted(set(problems.NAMES) - set(problems.ANDREI))  # Andrei's are meant for larger sizes than the widget's
 
 
@@ -37,7 +38,7 @@ class Stage(Drawn):
 def _verdicts(shown: Subject, solved: Run) -> str:
     r = solved.result
     counts = f"{r.nit} steps, {r.ntrial} trials, {r.nfev} values of f and {r.njev} gradients; f = {r.fun:.3g}."
-    claims = reports.on_run(solved, shown.claims, mark="").render("html") if shown.claims else ""
+    claims = ON_THIS_RUN + reports.on_run(solved, shown.claims, mark="").render("html") if shown.claims else ""
     return f"<p><b>{counts}</b> {escape(r.message)}</p>{claims}"
 
 
@@ -103,7 +104,7 @@ class Explorer(Panel):
         self._claims_open = fold("claims" if self.subject.claims else "counts", self._claims)
         self._claims_open.observe(self.redraw, "value")
         self._more = fold("more", rare)
-        return [strip(*main, self._more, self._claims_open), rare, self.stage.drawing, self._claims]
+        return [strip(*main, self._more, self._claims_open), rare, self._claims, self.stage.drawing]
 
     def _click(self, change: Any) -> None:
         self._clicking = True
