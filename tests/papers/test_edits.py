@@ -89,6 +89,7 @@ def test_a_comment_a_docstring_or_the_layout_keeps_the_attack(mine, old, new):
     assert is_recorded(mine) and record.is_current(papers.load(mine))
 
 
+@pytest.mark.proofs
 def test_an_indentation_a_helper_or_a_range_does_not(mine):
     code = "def share(t):\n    τ = 2\n    if len(t) > 99:\n        τ = 3\n        τ -= 1\n    return τ\n"
     (mine / "more").mkdir()
@@ -123,6 +124,7 @@ def test_an_attack_that_finds_nothing_gives_its_runs_and_steps(mine):
     assert f"in {int(row['runs']):,} runs with {int(row['steps']):,} steps" in detail and "~" not in detail
 
 
+@pytest.mark.proofs
 def test_a_claim_that_rests_on_a_failed_one_says_so_everywhere(mine, capsys):
     edit(mine / "method.py", "cauchy_bound(run) / 2", "cauchy_bound(run) * 2")
     edit(mine / "method.py", "CLAIMS = [", 'CLAIMS = [\n    Claim("Theorem", "", lemma_1),')

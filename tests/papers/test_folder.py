@@ -71,6 +71,7 @@ CLAIMS = [checks.NEVER_RISES, theorem("Theorem"), theorem("Floor", fact="floor")
 """
 
 
+@pytest.mark.proofs
 def test_a_window_that_never_forgets_is_refuted_with_its_cycle(folder, capsys):
     mine = folder('[parameters]\nmu = { range = "(0, 1)" }', NEVER_FORGETS)
     paper = papers.load(mine)
@@ -94,6 +95,7 @@ def test_a_hypothesis_that_we_add_is_shown_wherever_the_verdict_is(folder):
         assert "iven a &lt;wind&gt;" in shown(mine).html and "proved" in shown(mine).html
 
 
+@pytest.mark.proofs
 def test_an_edit_is_read_at_once_and_a_slip_departs_from_the_record(tmp_path, capsys):
     shutil.copytree(EXAMPLE, mine := tmp_path / "mine")
     lemma = (paper := papers.load(mine)).lemma("Lemma 2")

@@ -102,6 +102,7 @@ def test_the_other_formats(capsys, format, sign):
     ("file", "old", "new"),
     [("recorded-cells.csv", "nit,14,14", "nit,14,15"), ("recorded-claims.csv", "survived attack", "proved")],
 )
+@pytest.mark.proofs
 def test_a_departure_from_the_record_is_an_error(tmp_path, capsys, file, old, new):
     path = shutil.copytree(EXAMPLE, tmp_path / "mine") / file
     path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
