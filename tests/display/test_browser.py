@@ -170,7 +170,7 @@ def test_the_explorer_scrubs_alone_and_asks_the_kernel_for_the_rest(lab, page):
         expect(panel.get_by_label("start")).to_be_visible()
         assert fits(page, panel)
         panel.get_by_role("button", name="claims").click()
-        expect(panel.get_by_text("on this run")).to_be_visible()
+        expect(panel.get_by_role("columnheader", name="on this run")).to_be_in_viewport()
         panel.get_by_label("problem").select_option(label="wood")
         expect(plane).to_contain_text("radius")
         panel.locator(".noUi-handle").first.press("End")
