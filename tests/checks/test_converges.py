@@ -134,7 +134,13 @@ def test_a_proof_says_what_it_replaced_and_survives_a_pickle():
 @pytest.mark.parametrize("radius", [parts.Zhang(), parts.ShiGuo(), parts.ScalarRadius(), parts.Cui()], ids=repr)
 def test_a_rule_that_reads_the_curvature_is_proved(radius):
     found = converges(using(radius=radius))
-    assert found.verdict == "proved" and ("floor m on the curvature" in found.facts[0]) == (radius == parts.Cui())
+    assert found.verdict == "proved" and ("κ_low on the curvature" in found.facts[0]) == (radius == parts.Cui())
+
+
+def test_a_proof_warns_only_of_the_parts_that_the_method_has():
+    found = converges(replace(using(), model=parts.Scalar(), step=parts.Dogleg()))
+    assert "does not examine" in found.hypotheses
+    assert "BFGS" not in found.hypotheses and "Newton" not in found.hypotheses
 
 
 def test_cuis_radius_under_a_window_is_proved_only_given_a_floor_on_the_curvature():
