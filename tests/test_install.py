@@ -40,6 +40,6 @@ def test_the_way_in_for_a_paper_of_ones_own(call):
 
 
 def test_the_copied_notebooks_validate_under_another_blas_kernel(call):
-    assert "simple-conic" in call("ntrlib", "reproduce", "simple-conic", "--brief")
+    assert "The simple conic" in call("ntrlib", "reproduce", "simple-conic", "--brief")
     assert call("ntrlib", "notebooks", "mine").count("wrote") == len(list(ROOT.glob("notebooks/**/[!.]*.ipynb")))
     assert " passed" in call("pytest", "--nbval", folder="mine", OPENBLAS_CORETYPE=OTHER_KERNEL)
