@@ -12,6 +12,7 @@ from ntrlib.display.widgets import land, scene
 from ntrlib.display.widgets.controls import paper_controls
 from ntrlib.display.widgets.explorer import MENU
 from ntrlib.display.widgets.subject import subject
+from ntrlib.methods.ye2018 import ye2018
 
 
 @pytest.fixture
@@ -238,3 +239,11 @@ def test_a_panel_shows_any_view_and_escapes_its_errors():
 
     panel = widgets.Panel(view, {"eta": paper_controls("ye2018")["eta"]})
     assert "&lt;b&gt;0.2" in panel.text.value and panel.children[1:] == (panel.image, panel.text)
+
+
+def test_the_last_reference_follows_the_rejections_too_where_the_method_does():
+    rosenbrock = problems.get("rosenbrock")
+    solved = run(ye2018(eta=0.5), Problem("valley", rosenbrock.fun, [-0.7, 1.8], rosenbrock.jac), maxiter=26)
+    t = solved.trace
+    assert (t.outcome[-5:] == "rejected").any()
+    assert_allclose(scene._next_references(solved), (t.reference + t.f_next) / 2, rtol=1e-12)

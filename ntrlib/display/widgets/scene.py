@@ -107,8 +107,9 @@ def _next_references(solved: Run) -> Array:
     old = Point(records[0].x, records[0].f, records[0].g, records[0].gnorm)
     rule = solved.method.reference.track(old)
     last = next(rule)
+    is_told_of_rejections = getattr(solved.method.recovery, "null_step", False)
     for t in records:
-        if t.outcome != "rejected":
+        if t.outcome != "rejected" or is_told_of_rejections:
             new = Point(t.x_next, t.f_next, t.g_next, t.gnorm_next)
             test = t.step, t.step_norm, t.predicted, t.f_trial, t.ratio, t.outcome == "accepted"
             last, old = rule.send(Trial(old, t.reference, t.radius, *test, new)), new
