@@ -112,21 +112,19 @@ class Composer(Panel):
             for role, choices in CHOICES.items()
         }
         controls["baseline"], self.rows = control("baseline", [BASELINE, "BFGS", *METHODS], BASELINE), Rows()
-        self._settling = False
         super().__init__(composed_view, controls)
 
     def _arrange(self) -> list[Any]:
         return [strip(*self.controls.values(), reset_button(self._reset)), self.rows.drawing]
 
     def _reset(self) -> None:
-        self._settling = True
-        for menu in self.controls.values():
-            menu.index = 0
-        self._settling = False
+        with self._settling():
+            for menu in self.controls.values():
+                menu.index = 0
         self.redraw()
 
     def redraw(self, change: object = None) -> None:
-        if self._settling:
+        if self._is_settling:
             return
         self.rows.begin(_pages(**self._values()), at_once=True)
         super().redraw()

@@ -74,19 +74,18 @@ class Explorer(Panel):
         self.start.continuous_update, self._claims = False, w.HTML()
         size.layout.display = "none" if isinstance(problem, Problem) else None
 
-        self._settling = self._clicking = False
+        self._clicking = False
         # A problem that is chosen again comes back as it was first shown.
         sizes = {problem: size.value}
         starts = {("rosenbrock", 2): _written(self.subject.explorer.get("start")), (problem, size.value): _written(x0)}
 
         def fit(change: Any) -> None:
             """Another problem or size has its own start. One redraw follows, not one for each of these changes."""
-            settling, self._settling = self._settling, True
-            size.layout.display = "none" if isinstance(menu.value, Problem) else None
-            if change.owner is menu:
-                size.value = sizes[menu.value] if menu.value in sizes else _usual_size(menu.value)
-            self.start.value = starts.get((menu.value, size.value), "")
-            self._settling = settling
+            with self._settling():
+                size.layout.display = "none" if isinstance(menu.value, Problem) else None
+                if change.owner is menu:
+                    size.value = sizes[menu.value] if menu.value in sizes else _usual_size(menu.value)
+                self.start.value = starts.get((menu.value, size.value), "")
 
         menu.observe(fit, "value")
         size.observe(fit, "value")
@@ -112,11 +111,10 @@ class Explorer(Panel):
         self._clicking = False
 
     def _reset(self) -> None:
-        self._settling = True
-        self._more.value = self._claims_open.value = False
-        for each, value in self._opening:
-            each.value = value
-        self._settling = False
+        with self._settling():
+            self._more.value = self._claims_open.value = False
+            for each, value in self._opening:
+                each.value = value
         self.redraw()
 
     def _problem(self, problem: Any, n: int, start: str) -> Problem:
@@ -163,7 +161,7 @@ class Explorer(Panel):
             self.stage.land, self._land = land.drawing(), (where, land)
 
     def redraw(self, change: object = None) -> None:
-        if self._settling:
+        if self._is_settling:
             return
         if change is None:  # asked for by a program, whose function may have changed
             self._follow.cache_clear()

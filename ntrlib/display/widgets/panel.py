@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, cached_property, partial
 from html import escape
 from pathlib import Path
@@ -120,6 +121,8 @@ class Lesson(Whole):
 class Panel(Whole):
     """Controls above a figure and some text. A refused value leaves one line in their place."""
 
+    _is_settling = False
+
     def __init__(self, view: Callable[..., View], controls: dict[str, Any]) -> None:
         self.view, self.controls = view, controls
         super().__init__()
@@ -147,6 +150,15 @@ class Panel(Whole):
 
     def _arrange(self) -> list[Any]:
         return [w.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"}), self.image, self.text]
+
+    @contextmanager
+    def _settling(self) -> Iterator[None]:
+        """While several controls are set together. A subclass does not redraw meanwhile."""
+        before, self._is_settling = self._is_settling, True
+        try:
+            yield
+        finally:
+            self._is_settling = before
 
     def _values(self) -> dict[str, Any]:
         return {name: setting(control) for name, control in self.controls.items()}
