@@ -70,11 +70,10 @@ def findings(paper: Source) -> Html:
     """
     found, about = last_recorded(paper := load(paper)), paper.about["claims"]
     claimed, failed = [name for name in found if "apart" not in about.get(name, ())], undermined(paper, found)
-    repaired = {entry.get("repairs") for name, entry in about.items() if found.get(name) == Standing.PROVED}
+    repaired = paper.repaired(found)
 
     def listed(name: str) -> str:
-        is_repaired = name in repaired and found[name] == Standing.FAILS
-        return named(paper, name, failed.get(name, ())) + (", but is proved after a repair" if is_repaired else "")
+        return named(paper, name, failed.get(name, ())) + (", but is proved after a repair" if name in repaired else "")
 
     groups = {standing: [listed(name) for name in claimed if found[name] == standing] for standing in STANDINGS}
     rows = [(badge(standing), "; ".join(names)) for standing, names in groups.items() if names]

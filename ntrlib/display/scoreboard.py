@@ -28,6 +28,7 @@ PLAINLY = {
 # For a claim that is `given` a hypothesis or a reading of ours.
 GIVEN = {Standing.PROVED: "proved with an assumption of ours", Standing.FAILS: "false as we read the paper"}
 NOT_JUDGED = f"{PLAINLY[Standing.TEXT_MISSING].capitalize()}."
+NONE_LISTED = "None listed."
 WIDE = 1.25  # quartiles further apart than this are shown, since the median alone would mislead
 TERMINAL_WIDTHS = [18, 36, 36]
 
@@ -53,9 +54,8 @@ def _tally(paper: Paper, subject: str, verdicts: Sequence[Verdict]) -> str:
     return f"{subject}: {', '.join(f'{count} {words}' for words, count in counts.items())}." if counts else ""
 
 
-def _convergence(paper: Paper, theorem: Verdict, verdicts: Iterable[Verdict]) -> str:
-    repairs = [each for each in verdicts if paper.about["claims"].get(each.name, {}).get("repairs") == theorem.name]
-    if theorem.standing == Standing.FAILS and any(each.standing == Standing.PROVED for each in repairs):
+def _convergence(paper: Paper, theorem: Verdict, repaired: set[str]) -> str:
+    if theorem.name in repaired:
         return f"Convergence: proved after a repair. Without the repair it is {_plainly(paper, theorem)}."
     return f"Convergence: {_plainly(paper, theorem)}."
 
@@ -66,20 +66,14 @@ def _is_theorem(paper: Paper, name: str) -> bool:
     return any(check and check.fact is None and check.counting is None for check in checks)
 
 
-def _is_theory(paper: Paper, name: str) -> bool:
-    """A lemma is, and so is any claim that takes part in a proof."""
-    return name in layers(paper.about["claims"]) or any(lemma.claim.name == name for lemma in paper.lemmas)
-
-
-def _theory(paper: Paper, verdicts: Sequence[Verdict]) -> str:
-    claimed = [each for each in paper.claimed(verdicts) if _is_theory(paper, each.name)]
+def _theory(paper: Paper, claimed: Sequence[Verdict], repaired: set[str]) -> str:
     theorems = [each for each in claimed if _is_theorem(paper, each.name)]
     if claimed and all(each.lacks_text for each in claimed):
         is_ours_proved = any(each.outcome == ClaimVerdict.HOLDS for each in theorems)
         return f"{NOT_JUDGED} Our own version is proved to converge." if is_ours_proved else NOT_JUDGED
     rest = [each for each in claimed if each not in theorems]
     others = _tally(paper, "Its other results" if theorems else "Its results", rest)
-    return " ".join([*(_convergence(paper, theorem, verdicts) for theorem in theorems), others]).strip()
+    return " ".join([*(_convergence(paper, theorem, repaired) for theorem in theorems), others]).strip()
 
 
 def _how_far(cells: Sequence[Cell]) -> str:
@@ -111,18 +105,23 @@ def of_tables(cells: Sequence[Cell]) -> str:
     return "Tables: no entry can test our version." if cells else ""
 
 
-def _experiments(paper: Paper, report: Report) -> str:
-    claimed = [each for each in paper.claimed(report.verdicts) if not _is_theory(paper, each.name)]
-    if claimed and not report.cells and all(each.lacks_text for each in claimed):
+def _experiments(paper: Paper, claimed: Sequence[Verdict], cells: Sequence[Cell]) -> str:
+    if claimed and not cells and all(each.lacks_text for each in claimed):
         return NOT_JUDGED
-    return f"{of_tables(report.cells)} {_tally(paper, 'Its conclusions', claimed)}".strip()
+    return f"{of_tables(cells)} {_tally(paper, 'Its conclusions', claimed)}".strip()
+
+
+def _row(report: Report) -> list[str]:
+    """Each lemma belongs to the theory, and so does any other claim that takes part in a proof."""
+    paper = paper_of(report)
+    in_theory = {*(lemma.claim.name for lemma in paper.lemmas), *layers(paper.about["claims"])}
+    claimed = paper.claimed(report.verdicts)
+    repaired = paper.repaired({each.name: each.standing for each in report.verdicts})
+    theory = _theory(paper, [each for each in claimed if each.name in in_theory], repaired)
+    experiments = _experiments(paper, [each for each in claimed if each.name not in in_theory], report.cells)
+    return [paper.about["title"], theory or NONE_LISTED, experiments or NONE_LISTED]
 
 
 def scoreboard(reports: Iterable[Report]) -> Table:
     """What became of the claims that each paper makes of its own algorithm, and of the figures in its tables."""
-    rows = []
-    for report in reports:
-        paper = paper_of(report)
-        cells = _theory(paper, report.verdicts), _experiments(paper, report)
-        rows.append([paper.about["title"], *(text or "None listed." for text in cells)])
-    return Scoreboard(["Paper", "Its theory", "Its experiments"], rows)
+    return Scoreboard(["Paper", "Its theory", "Its experiments"], [_row(report) for report in reports])

@@ -18,7 +18,7 @@ from ntrlib.papers import about, lemmas
 from ntrlib.papers._bundled import DATA
 from ntrlib.papers.cells import Cell, Shake, unshaken
 from ntrlib.papers.lemmas import Attack, Evidence, Family, Lemma, theorem_of
-from ntrlib.papers.verdicts import Verdict
+from ntrlib.papers.verdicts import Standing, Verdict
 from ntrlib.solver.method import Method
 from ntrlib.user_code.identity import Digests
 
@@ -100,6 +100,12 @@ class Paper:
     def claimed(self, verdicts: Iterable[Verdict]) -> list[Verdict]:
         """The verdicts on what the authors assert of their own algorithm."""
         return [v for v in verdicts if "apart" not in self.about["claims"].get(v.name, ())]
+
+    def repaired(self, standings: Mapping[str, str]) -> set[str]:
+        """The claims that fail, by these `standings`, and have a repair that is proved."""
+        proved = (entry for name, entry in self.about["claims"].items() if standings.get(name) == Standing.PROVED)
+        mended = (entry["repairs"] for entry in proved if "repairs" in entry)
+        return {name for name in mended if standings.get(name) == Standing.FAILS}
 
     def fairly(self, verdict: Verdict) -> Verdict:
         """An outcome that hangs on a gap that we filled is not the paper's, whichever way it goes."""
