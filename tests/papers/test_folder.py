@@ -220,7 +220,7 @@ def test_a_gap_makes_a_success_as_inconclusive_as_a_failure(folder):
 def test_a_fit_is_not_counted_as_a_reproduction(folder):
     ours = figures(folder(table1="problem,nit\nbeale,1\n"))[0][3]
     path = folder(code="FIT = build", table1=f"problem,nit\nbeale,{ours}\n")
-    assert "1 fitted" in show.verdicts(path).html
+    assert show.scoreboard(path).rows[0][-1] == "Tables: reproduced." and "1 fitted" in show.verdicts(path).html
     path = folder(code="FIT = build\nfitted = lambda cell: True", table1=f"problem,nit\nbeale,{ours}\n")
     assert show.scoreboard(path).rows[0][-1] == "Tables: no entry can test our version."
 
